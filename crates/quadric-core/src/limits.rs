@@ -1,0 +1,109 @@
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// Why a run ended before its work was done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// The time allowed has passed.
+    TimeLimit,
+    /// The steps allowed have been taken.
+    StepLimit,
+    /// [`Cancel::cancel`] was called.
+    Interrupted,
+}
+
+/// A switch that stops a run from another thread or a signal handler. Clones share it.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// A switch that has not been thrown.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Asks every run that holds this switch to return what it has.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether the switch has been thrown.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// How much a run may spend. The default sets no limit.
+#[derive(Clone, Debug, Default)]
+pub struct Limits {
+    time: Option<Duration>,
+    steps: Option<u64>,
+    cancel: Option<Cancel>,
+}
+
+impl Limits {
+    /// Limits the wall-clock time.
+    #[must_use]
+    pub fn with_time(self, time: Duration) -> Self {
+        Self { time: Some(time), ..self }
+    }
+
+    /// Limits the method's main steps: the nodes of a tree, or the iterations of a loop.
+    #[must_use]
+    pub fn with_steps(self, steps: u64) -> Self {
+        Self { steps: Some(steps), ..self }
+    }
+
+    /// Lets `cancel` stop the run.
+    #[must_use]
+    pub fn with_cancel(self, cancel: Cancel) -> Self {
+        Self { cancel: Some(cancel), ..self }
+    }
+
+    /// Starts the clock.
+    pub fn start(&self) -> Budget {
+        Budget { limits: self.clone(), started: Instant::now() }
+    }
+}
+
+/// [`Limits`] with the clock running.
+#[derive(Clone, Debug)]
+pub struct Budget {
+    limits: Limits,
+    started: Instant,
+}
+
+impl Budget {
+    /// Time since [`Limits::start`].
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    /// Checks the clock and the cancel switch. Cheap enough for inner loops.
+    pub fn check(&self) -> Result<(), Stop> {
+        if self.limits.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
+            Err(Stop::Interrupted)
+        } else if self.limits.time.is_some_and(|time| self.elapsed() >= time) {
+            Err(Stop::TimeLimit)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Checks every limit, for a method that has taken `steps` steps and wants another.
+    pub fn check_steps(&self, steps: u64) -> Result<(), Stop> {
+        self.check()?;
+        match self.limits.steps {
+            Some(limit) if steps >= limit => Err(Stop::StepLimit),
+            _ => Ok(()),
+        }
+    }
+
+    /// The same clock and cancel switch with another step limit, for a side computation.
+    #[must_use]
+    pub fn with_steps(&self, steps: u64) -> Self {
+        Self { limits: self.limits.clone().with_steps(steps), started: self.started }
+    }
+}

@@ -1,0 +1,45 @@
+//! The few kernels that a back end supplies. Shapes are checked, and not empty, by now.
+
+#[cfg(not(feature = "lapack"))]
+mod faer;
+#[cfg(feature = "lapack")]
+mod lapack;
+
+#[cfg(not(feature = "lapack"))]
+pub use self::faer::Scratch;
+#[cfg(feature = "lapack")]
+pub use self::lapack::Scratch;
+
+use ndarray::{Array2, ArrayView2, ArrayViewMut2};
+
+/// Owned matrices are stored by columns. A `bool` result means success.
+pub trait Kernels: Sized {
+    /// `out = factor · a · b`, plus the old `out` if `accumulate`.
+    fn product(
+        out: ArrayViewMut2<Self>,
+        accumulate: bool,
+        factor: Self,
+        a: ArrayView2<Self>,
+        b: ArrayView2<Self>,
+    );
+
+    /// The working memory of [`cholesky`](Self::cholesky).
+    fn cholesky_scratch(size: usize) -> Scratch;
+
+    /// Overwrites the lower triangle with its Cholesky factor.
+    fn cholesky(lower: &mut Array2<Self>, scratch: &mut Scratch) -> bool;
+
+    /// Overwrites `b` with `L⁻¹b`, or `L⁻ᵀb` if `transposed`.
+    fn solve_triangular(lower: &Array2<Self>, transposed: bool, b: ArrayViewMut2<Self>);
+
+    /// The working memory of [`eigen`](Self::eigen).
+    fn eigen_scratch(size: usize) -> Scratch;
+
+    /// The ascending eigenvalues of `matrix`, which may be overwritten.
+    fn eigen(
+        matrix: &mut Array2<Self>,
+        values: &mut [Self],
+        vectors: Option<&mut Array2<Self>>,
+        scratch: &mut Scratch,
+    ) -> bool;
+}

@@ -1,0 +1,63 @@
+//! Dense products and factorisations on `ndarray` types, for `f32` and `f64`.
+//!
+//! This is the only Quadric crate that knows the back end. The default is `faer`, which needs
+//! nothing installed; the `lapack` feature uses the system's OpenBLAS through `ndarray-linalg`.
+//! A factorisation owns its storage, so with `faer` a loop can refactor without allocating.
+//! Contiguous matrices, by rows or by columns, are used in place; other views are copied.
+//!
+//! ```
+//! use ndarray::array;
+//! use quadric_factor::Cholesky;
+//!
+//! let mut cholesky = Cholesky::<f64>::new(2);
+//! cholesky.factor(&array![[4.0, 2.0], [2.0, 5.0]])?;
+//! let mut x = [8.0, 12.0];
+//! cholesky.solve(&mut x)?;
+//! assert!((x[0] - 1.0).abs() < 1e-14 && (x[1] - 2.0).abs() < 1e-14);
+//! # Ok::<(), quadric_factor::Error>(())
+//! ```
+
+mod backend;
+mod cholesky;
+mod eigen;
+mod product;
+
+pub use cholesky::Cholesky;
+pub use eigen::SymmetricEigen;
+pub use product::{multiply, multiply_add, symmetrise};
+
+/// The name of the back end in use: `"faer"` or `"lapack"`.
+pub const BACKEND: &str = if cfg!(feature = "lapack") { "lapack" } else { "faer" };
+
+/// The number types that can be factored: `f32` and `f64`.
+pub trait Real: num_traits::Float + backend::Kernels + Send + Sync + 'static {}
+
+impl Real for f32 {}
+impl Real for f64 {}
+
+/// Why a product or a factorisation could not be made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An argument has the wrong numbers of rows and columns.
+    #[error("an argument has shape {found:?}, where {expected:?} is needed")]
+    Shape {
+        /// The shape that would fit.
+        expected: (usize, usize),
+        /// The shape given.
+        found: (usize, usize),
+    },
+    /// The matrix holds a NaN or an infinity.
+    #[error("the matrix holds a NaN or an infinity")]
+    NotFinite,
+    /// The matrix last given to [`Cholesky::factor`] is not positive definite, or none was given.
+    #[error("the matrix is not positive definite")]
+    NotDefinite,
+    /// The eigenvalue iteration reached its limit.
+    #[error("the eigenvalue iteration did not converge")]
+    NotConverged,
+}
+
+fn check_shape(found: (usize, usize), expected: (usize, usize)) -> Result<(), Error> {
+    if found == expected { Ok(()) } else { Err(Error::Shape { expected, found }) }
+}
