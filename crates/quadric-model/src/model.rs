@@ -1,0 +1,204 @@
+use std::ops::{RangeFrom, RangeFull, RangeInclusive, RangeToInclusive};
+
+use crate::{ModelBuilder, Quadratic};
+
+/// How far, relative to its size, a coordinate may be from where it should be by rounding alone.
+const COORDINATE_ROUNDING: f64 = 16.0 * f64::EPSILON;
+
+/// Which way the objective is to go.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Sense {
+    /// As low as possible.
+    #[default]
+    Minimise,
+    /// As high as possible.
+    Maximise,
+}
+
+impl Sense {
+    /// The factor, 1 or −1, that turns the objective into one to minimise, and back.
+    pub fn sign(self) -> f64 {
+        match self {
+            Self::Minimise => 1.0,
+            Self::Maximise => -1.0,
+        }
+    }
+}
+
+/// The closed interval that a variable or a row must lie in; either end may be infinite.
+///
+/// Write it as `1.0..=2.0`, `0.0..`, `..=4.0`, `..`, or as one number for an equality.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Interval {
+    /// The least value allowed.
+    pub lower: f64,
+    /// The greatest value allowed.
+    pub upper: f64,
+}
+
+impl From<RangeInclusive<f64>> for Interval {
+    fn from(range: RangeInclusive<f64>) -> Self {
+        Self { lower: *range.start(), upper: *range.end() }
+    }
+}
+
+impl From<RangeFrom<f64>> for Interval {
+    fn from(range: RangeFrom<f64>) -> Self {
+        (range.start..=f64::INFINITY).into()
+    }
+}
+
+impl From<RangeToInclusive<f64>> for Interval {
+    fn from(range: RangeToInclusive<f64>) -> Self {
+        (f64::NEG_INFINITY..=range.end).into()
+    }
+}
+
+impl From<RangeFull> for Interval {
+    fn from(_: RangeFull) -> Self {
+        (f64::NEG_INFINITY..).into()
+    }
+}
+
+impl From<f64> for Interval {
+    fn from(value: f64) -> Self {
+        (value..=value).into()
+    }
+}
+
+/// A constraint `lower ≤ function(x) ≤ upper`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Row {
+    pub(crate) name: String,
+    pub(crate) function: Quadratic,
+    pub(crate) range: Interval,
+}
+
+impl Row {
+    /// Its name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The function that it limits.
+    pub fn function(&self) -> &Quadratic {
+        &self.function
+    }
+
+    /// The values that the function may take.
+    pub fn range(&self) -> Interval {
+        self.range
+    }
+
+    /// How far the function lies outside its range at `x`; infinite if it has no value there.
+    pub fn violation(&self, x: &[f64]) -> f64 {
+        let excess = |level: f64, sign: f64| match level.is_finite() {
+            true => sign * self.function.value_above(x, level),
+            false => 0.0,
+        };
+        worst([excess(self.range.lower, -1.0), excess(self.range.upper, 1.0)])
+    }
+
+    /// How much rounding the coordinates of `x` can change the function.
+    fn resolution(&self, x: &[f64]) -> f64 {
+        let gradient = self.function.gradient(x);
+        COORDINATE_ROUNDING
+            * gradient.iter().zip(x).map(|(slope, x)| (slope * x).abs()).sum::<f64>()
+    }
+}
+
+/// The largest positive excess. A NaN counts as the worst of all.
+fn worst(excesses: impl IntoIterator<Item = f64>) -> f64 {
+    excesses.into_iter().map(|e| if e.is_nan() { f64::INFINITY } else { e }).fold(0.0, f64::max)
+}
+
+/// One constraint of a model, by index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Constraint {
+    /// A row.
+    Row(usize),
+    /// The lower bound of a variable.
+    Lower(usize),
+    /// The upper bound of a variable.
+    Upper(usize),
+}
+
+/// A quadratic program whose data has been checked.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    pub(crate) sense: Sense,
+    pub(crate) objective: Quadratic,
+    pub(crate) names: Vec<String>,
+    pub(crate) bounds: Vec<Interval>,
+    pub(crate) rows: Vec<Row>,
+}
+
+impl Model {
+    /// How far a point may violate a constraint and still count as feasible.
+    pub const TOLERANCE: f64 = 1e-6;
+
+    /// Starts an empty model.
+    pub fn builder() -> ModelBuilder {
+        ModelBuilder::default()
+    }
+
+    /// Whether the objective is minimised or maximised.
+    pub fn sense(&self) -> Sense {
+        self.sense
+    }
+
+    /// The objective.
+    pub fn objective(&self) -> &Quadratic {
+        &self.objective
+    }
+
+    /// The name of each variable.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The bounds of each variable.
+    pub fn bounds(&self) -> &[Interval] {
+        &self.bounds
+    }
+
+    /// The rows.
+    pub fn rows(&self) -> &[Row] {
+        &self.rows
+    }
+
+    /// The most by which `x` violates a bound or a row; infinite if `x` is not a point of the space.
+    pub fn violation(&self, x: &[f64]) -> f64 {
+        worst(self.rows.iter().map(|row| row.violation(x)).chain([self.bound_violation(x)]))
+    }
+
+    /// Whether `x` meets every constraint to within [`TOLERANCE`](Self::TOLERANCE).
+    ///
+    /// A row so steep that moving `x` by 16 units in the last place changes it by more than that
+    /// may be off by that change, since no floating-point `x` need do better.
+    pub fn is_feasible(&self, x: &[f64]) -> bool {
+        let holds = |row: &Row| {
+            let violation = row.violation(x);
+            violation <= Self::TOLERANCE
+                || (violation.is_finite() && violation <= row.resolution(x))
+        };
+        self.bound_violation(x) <= Self::TOLERANCE && self.rows.iter().all(holds)
+    }
+
+    fn bound_violation(&self, x: &[f64]) -> f64 {
+        if x.len() != self.bounds.len() || x.iter().any(|x| !x.is_finite()) {
+            return f64::INFINITY;
+        }
+        worst(self.bounds.iter().zip(x).flat_map(|(bound, x)| [bound.lower - x, x - bound.upper]))
+    }
+
+    /// A constraint in words, such as `x >= 2` or `row budget`; `None` if there is no such one.
+    pub fn describe(&self, constraint: Constraint) -> Option<String> {
+        Some(match constraint {
+            Constraint::Row(k) => format!("row {}", self.rows.get(k)?.name),
+            Constraint::Lower(i) => format!("{} >= {}", self.names.get(i)?, self.bounds[i].lower),
+            Constraint::Upper(i) => format!("{} <= {}", self.names.get(i)?, self.bounds[i].upper),
+        })
+    }
+}

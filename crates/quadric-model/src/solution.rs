@@ -1,0 +1,104 @@
+use std::fmt;
+use std::time::Duration;
+
+use quadric_core::{Progress, Stop};
+
+use crate::Constraint;
+
+/// What a run established.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// The point is feasible, and a valid bound lies within the gap of its objective.
+    Optimal,
+    /// No point meets the constraints.
+    Infeasible,
+    /// The objective improves without limit over feasible points.
+    Unbounded,
+    /// The point is feasible, but the method could not prove it optimal.
+    Feasible,
+    /// The method could find neither a point nor a proof that there is none.
+    Unknown,
+    /// The time ran out.
+    TimeLimit,
+    /// The nodes allowed were used up.
+    NodeLimit,
+    /// The run was cancelled.
+    Interrupted,
+}
+
+impl From<Stop> for Status {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::TimeLimit => Self::TimeLimit,
+            Stop::StepLimit => Self::NodeLimit,
+            _ => Self::Interrupted,
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    /// The name in snake case, as in the command's JSON.
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Optimal => "optimal",
+            Self::Infeasible => "infeasible",
+            Self::Unbounded => "unbounded",
+            Self::Feasible => "feasible",
+            Self::Unknown => "unknown",
+            Self::TimeLimit => "time_limit",
+            Self::NodeLimit => "node_limit",
+            Self::Interrupted => "interrupted",
+        })
+    }
+}
+
+/// The grounds for a status other than optimal.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Evidence {
+    /// These constraints alone admit no point.
+    Conflict(Vec<Constraint>),
+    /// From the solution's point, every step along this direction is feasible, and the objective
+    /// improves without limit.
+    Ray(Vec<f64>),
+    /// No proof is possible until the model has these bounds, which it lacks.
+    MissingBounds(Vec<Constraint>),
+    /// Rounding error in the bounds is larger than the gap asked for.
+    PrecisionLimit,
+}
+
+/// The result of a run. Values are in the model's own sense.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Solution {
+    /// What was established.
+    pub status: Status,
+    /// The best feasible point found.
+    pub x: Option<Vec<f64>>,
+    /// The objective at [`x`](Self::x).
+    pub objective: Option<f64>,
+    /// No feasible point has an objective better than this.
+    pub bound: Option<f64>,
+    /// The grounds for a status other than optimal.
+    pub evidence: Option<Evidence>,
+    /// Nodes of the search tree that were solved.
+    pub nodes: u64,
+    /// Wall-clock time.
+    pub elapsed: Duration,
+}
+
+impl Solution {
+    /// A result with only a status, for a solver to fill in.
+    pub fn new(status: Status) -> Self {
+        let elapsed = Duration::ZERO;
+        Self { status, x: None, objective: None, bound: None, evidence: None, nodes: 0, elapsed }
+    }
+
+    /// The distance from objective to bound, relative to the objective or to 1 if that is larger.
+    pub fn gap(&self) -> Option<f64> {
+        let mut progress = Progress::default();
+        (progress.objective, progress.bound) = (self.objective, self.bound);
+        progress.gap()
+    }
+}
