@@ -1,0 +1,105 @@
+//! All constraints as one linear map `B`, so that each reads `B(Y)ᵢ + constantᵢ = 0 or ≥ 0`.
+//!
+//! The rows come first, negated, and then the cuts.
+
+use ndarray::{Array2, ArrayRef2};
+use quadric_factor::{multiply, symmetrise};
+use quadric_linop::vector::{add_scaled, dot};
+
+use crate::relaxation::Term;
+use crate::{Error, Relaxation, flat, flat_mut};
+
+pub(crate) struct Constraints<'a> {
+    pub relaxation: &'a Relaxation<'a>,
+    /// Whether each constraint is an inequality.
+    pub signed: Vec<bool>,
+    pub constants: Vec<f64>,
+    /// The relaxation's terms with `left` a row of `hubs`: the busier of each term's two forms.
+    /// Many cuts share a factor, so few forms need multiplying by a matrix.
+    pub spokes: Vec<Term>,
+    pub hubs: Array2<f64>,
+    hub_images: Array2<f64>,
+}
+
+impl<'a> Constraints<'a> {
+    pub fn new(relaxation: &'a Relaxation<'a>) -> Self {
+        let mut uses = vec![0_usize; relaxation.form_count()];
+        for term in &relaxation.terms {
+            uses[term.left] += 1;
+            uses[term.right] += 1;
+        }
+        let mut places = vec![None; uses.len()];
+        let mut hubs = Vec::new();
+        let spoke = |&Term { weight, left, right }: &Term| {
+            let (hub, right) =
+                if uses[left] >= uses[right] { (left, right) } else { (right, left) };
+            let left = *places[hub].get_or_insert_with(|| {
+                hubs.push(relaxation.form(hub));
+                hubs.len() - 1
+            });
+            Term { weight, left, right }
+        };
+        let spokes = relaxation.terms.iter().map(spoke).collect();
+        let hubs = Array2::from_shape_fn((hubs.len(), relaxation.order()), |(h, i)| hubs[h][i]);
+
+        let rows = relaxation.program.equalities().iter().map(|&equality| (!equality, 0.0));
+        let cuts = relaxation.cuts.iter().enumerate().map(|(index, cut)| (index > 0, cut.constant));
+        let (signed, constants) = rows.chain(cuts).unzip();
+        Self { relaxation, signed, constants, spokes, hub_images: hubs.clone(), hubs }
+    }
+
+    pub fn count(&self) -> usize {
+        self.constants.len()
+    }
+
+    /// `values = B(matrix)` for a symmetric matrix.
+    pub fn apply(&mut self, matrix: &ArrayRef2<f64>, values: &mut [f64]) -> Result<(), Error> {
+        let (relaxation, order) = (self.relaxation, self.relaxation.order());
+        let (row_values, cut_values) = values.split_at_mut(relaxation.row_count());
+        let rows = relaxation.program.rows();
+        for (value, row) in row_values.iter_mut().zip(flat(&rows).chunks_exact(order * order)) {
+            *value = -dot(row, flat(matrix));
+        }
+        multiply(&mut self.hub_images, &self.hubs, matrix)?;
+        let images = flat(&self.hub_images);
+        let term_value = |term: &Term| {
+            term.weight * dot(&images[term.left * order..], relaxation.form(term.right))
+        };
+        for (value, cut) in cut_values.iter_mut().zip(&relaxation.cuts) {
+            *value = self.spokes[cut.terms.clone()].iter().map(term_value).sum();
+        }
+        Ok(())
+    }
+
+    /// `out = −Σ multipliersᵢ Bᵢ`.
+    pub fn combine(&mut self, multipliers: &[f64], out: &mut ArrayRef2<f64>) -> Result<(), Error> {
+        let (relaxation, order) = (self.relaxation, self.relaxation.order());
+        let (of_rows, of_cuts) = multipliers.split_at(relaxation.row_count());
+        let images = flat_mut(&mut self.hub_images);
+        images.fill(0.0);
+        for (multiplier, cut) in of_cuts.iter().zip(&relaxation.cuts) {
+            for term in &self.spokes[cut.terms.clone()] {
+                let factor = -multiplier * term.weight;
+                add_scaled(&mut images[term.left * order..], factor, relaxation.form(term.right));
+            }
+        }
+        multiply(out, &self.hubs.t(), &self.hub_images)?;
+        symmetrise(out)?;
+        let rows = relaxation.program.rows();
+        for (&multiplier, row) in of_rows.iter().zip(flat(&rows).chunks_exact(order * order)) {
+            add_scaled(flat_mut(out), multiplier, row);
+        }
+        Ok(())
+    }
+
+    /// `out = C − Σ multipliersᵢ Bᵢ`.
+    pub fn slack(&mut self, multipliers: &[f64], out: &mut ArrayRef2<f64>) -> Result<(), Error> {
+        self.combine(multipliers, out)?;
+        add_scaled(flat_mut(out), 1.0, flat(&self.relaxation.program.objective()));
+        Ok(())
+    }
+
+    pub fn dual_value(&self, multipliers: &[f64]) -> f64 {
+        -dot(multipliers, &self.constants)
+    }
+}

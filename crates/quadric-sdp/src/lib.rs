@@ -1,0 +1,75 @@
+//! The semidefinite relaxation of a quadratic program (Shor 1987), strengthened by product cuts.
+//!
+//! With `Y` standing for `yy'`, where `y = (1, x)`:
+//!
+//! ```text
+//! minimise ⟨C, Y⟩   subject to   Y₀₀ = 1,   Y ⪰ 0,
+//!                                ⟨Aₖ, Y⟩ = 0 or ≤ 0        for each row,
+//!                                c + Σ w · p'Yr ≥ 0         for each cut.
+//! ```
+//!
+//! A cut is a short sum of products of linear forms, so its entries in the Schur complement cost
+//! O(1) each. [`solve`] returns a bound that holds however the iteration ended, and
+//! [`Relaxation::dual`] gives such a bound from any multipliers.
+//!
+//! ```
+//! use ndarray::array;
+//! use quadric_core::Limits;
+//! use quadric_model::DenseProgram;
+//! use quadric_sdp::{Options, Relaxation, solve};
+//!
+//! // Minimise −x² on −1 ≤ x ≤ 2, through the cut (1 + x)(2 − x) ≥ 0.
+//! let program = DenseProgram::new(&array![[0.0, 0.0], [0.0, -1.0]])?;
+//! let mut relaxation = Relaxation::new(&program, 5.0);
+//! let (left, right) = (relaxation.add_form(&[1.0, 1.0])?, relaxation.add_form(&[2.0, -1.0])?);
+//! relaxation.add_cut(0.0, &[(1.0, left, right)])?;
+//! let solution = solve(&relaxation, &Options::default(), &Limits::default().start())?;
+//! assert!(-4.000001 < solution.bound && solution.bound <= -4.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod cone;
+mod constraints;
+mod dual;
+mod interior;
+mod relaxation;
+mod schur;
+mod solve;
+
+pub use dual::{Dual, Multipliers};
+pub use relaxation::{Form, Relaxation};
+pub use solve::{Options, Solution, Status, solve, tune};
+
+/// Input that cannot be used.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The named argument does not fit the relaxation.
+    #[error("{0} does not fit the relaxation")]
+    Misfit(&'static str),
+    /// The named argument holds a NaN or an infinity.
+    #[error("{0} holds a NaN or an infinity")]
+    NotFinite(&'static str),
+    /// A dense factorisation failed.
+    #[error(transparent)]
+    Factor(#[from] quadric_factor::Error),
+}
+
+/// The entries of a matrix that this crate has stored by rows.
+fn flat<D: ndarray::Dimension>(array: &ndarray::ArrayRef<f64, D>) -> &[f64] {
+    array.as_slice().unwrap_or_default()
+}
+
+/// Like [`flat`], for writing.
+fn flat_mut<D: ndarray::Dimension>(array: &mut ndarray::ArrayRef<f64, D>) -> &mut [f64] {
+    array.as_slice_mut().unwrap_or_default()
+}
+
+/// `data` as a matrix of `rows` × `columns`, stored by rows.
+fn shaped(
+    data: &[f64],
+    rows: usize,
+    columns: usize,
+) -> Result<ndarray::ArrayView2<'_, f64>, Error> {
+    ndarray::ArrayView2::from_shape((rows, columns), data).map_err(|_| Error::Misfit("a buffer"))
+}

@@ -1,0 +1,180 @@
+//! The Schur complement `Mᵢⱼ = ⟨Bᵢ, Y Bⱼ Z⁻¹⟩`, upper triangle only.
+//!
+//! For products `a'Yb` and `c'Yd` the entry is `¼(Pac·Qbd + Pad·Qbc + Pbc·Qad + Pbd·Qac)`, where `P`
+//! and `Q` hold the inner products of all forms in `Y` and in `Z⁻¹`.
+
+use ndarray::{Array2, Array3, ArrayRef2, s};
+use quadric_factor::{multiply, symmetrise};
+use quadric_linop::vector::dot;
+
+use crate::constraints::Constraints;
+use crate::relaxation::Term;
+use crate::{Error, flat, flat_mut, shaped};
+
+/// Terms handled at once: few enough that their columns of `P` and `Q` stay in the cache.
+const TILE: usize = 32;
+
+/// One form's inner products with the left and right forms of a tile of terms.
+#[derive(Clone)]
+struct Strip {
+    primal_left: [f64; TILE],
+    primal_right: [f64; TILE],
+    dual_left: [f64; TILE],
+    dual_right: [f64; TILE],
+}
+
+pub(crate) struct Schur {
+    pub matrix: Array2<f64>,
+    /// The symmetric part of `Y Aₖ Z⁻¹` for each row.
+    images: Array3<f64>,
+    half_image: Array2<f64>,
+    row_block: Array2<f64>,
+    hub_images: Array2<f64>,
+    form_images: Array2<f64>,
+    primal_gram: Array2<f64>,
+    dual_gram: Array2<f64>,
+    strips: Vec<Strip>,
+    /// The cut that each term belongs to.
+    owners: Vec<usize>,
+}
+
+impl Schur {
+    pub fn new(constraints: &Constraints) -> Self {
+        let relaxation = constraints.relaxation;
+        let (order, rows, forms) =
+            (relaxation.order(), relaxation.row_count(), relaxation.form_count());
+        let zeros = [0.0; TILE];
+        let strip =
+            Strip { primal_left: zeros, primal_right: zeros, dual_left: zeros, dual_right: zeros };
+        let owners = relaxation
+            .cuts
+            .iter()
+            .enumerate()
+            .flat_map(|(i, cut)| cut.terms.clone().map(move |_| i));
+        Self {
+            matrix: Array2::zeros((constraints.count(), constraints.count())),
+            images: Array3::zeros((rows, order, order)),
+            half_image: Array2::zeros((order, order)),
+            row_block: Array2::zeros((rows, rows)),
+            hub_images: Array2::zeros((constraints.hubs.nrows(), rows * order)),
+            form_images: Array2::zeros((forms, order)),
+            primal_gram: Array2::zeros((forms, forms)),
+            dual_gram: Array2::zeros((forms, forms)),
+            strips: vec![strip; forms],
+            owners: owners.collect(),
+        }
+    }
+
+    pub fn assemble(
+        &mut self,
+        constraints: &Constraints,
+        primal: &ArrayRef2<f64>,
+        dual_inverse: &ArrayRef2<f64>,
+    ) -> Result<(), Error> {
+        let relaxation = constraints.relaxation;
+        self.assemble_rows(constraints, primal, dual_inverse)?;
+        let forms = shaped(&relaxation.forms, relaxation.form_count(), relaxation.order())?;
+        for (gram, metric) in [(&mut self.primal_gram, primal), (&mut self.dual_gram, dual_inverse)]
+        {
+            multiply(&mut self.form_images, &forms, metric)?;
+            multiply(gram, &self.form_images, &forms.t())?;
+        }
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || self.assemble_cuts(constraints),
+        );
+        Ok(())
+    }
+
+    /// The entries in which a dense row takes part.
+    fn assemble_rows(
+        &mut self,
+        constraints: &Constraints,
+        primal: &ArrayRef2<f64>,
+        dual_inverse: &ArrayRef2<f64>,
+    ) -> Result<(), Error> {
+        let relaxation = constraints.relaxation;
+        let (order, count, rows) =
+            (relaxation.order(), relaxation.row_count(), relaxation.program.rows());
+        for (row, mut image) in rows.outer_iter().zip(self.images.outer_iter_mut()) {
+            multiply(&mut self.half_image, &row, dual_inverse)?;
+            multiply(&mut image, primal, &self.half_image)?;
+            symmetrise(&mut image)?;
+        }
+        let (rows, images) = (shaped(flat(&rows), count, order * order)?, flat(&self.images));
+        multiply(&mut self.row_block, &rows, &shaped(images, count, order * order)?.t())?;
+        self.matrix.slice_mut(s![..count, ..count]).assign(&self.row_block);
+
+        multiply(
+            &mut self.hub_images,
+            &constraints.hubs,
+            &shaped(images, count * order, order)?.t(),
+        )?;
+        let hub_images = flat(&self.hub_images);
+        for (index, cut) in relaxation.cuts.iter().enumerate() {
+            for row in 0..count {
+                let entry = |term: &Term| {
+                    let image = &hub_images[(term.left * count + row) * order..];
+                    -term.weight * dot(image, relaxation.form(term.right))
+                };
+                self.matrix[[row, count + index]] =
+                    constraints.spokes[cut.terms.clone()].iter().map(entry).sum();
+            }
+        }
+        Ok(())
+    }
+
+    /// The entries between cuts, a tile of columns at a time.
+    #[inline(always)]
+    fn assemble_cuts(&mut self, constraints: &Constraints) {
+        let relaxation = constraints.relaxation;
+        let (size, offset) = (constraints.count(), relaxation.row_count());
+        for row in offset..size {
+            flat_mut(&mut self.matrix)[row * size + row..(row + 1) * size].fill(0.0);
+        }
+        for (start, tile) in (0..).step_by(TILE).zip(relaxation.terms.chunks(TILE)) {
+            self.gather(tile);
+            let owners = &self.owners[start..start + tile.len()];
+            let (first, last) = (owners[0], owners[tile.len() - 1]);
+            let one_term_each =
+                last - first + 1 == tile.len() && owners.windows(2).all(|w| w[0] != w[1]);
+            let matrix = flat_mut(&mut self.matrix);
+            for (index, cut) in relaxation.cuts[..=last].iter().enumerate() {
+                let mut sums = [0.0; TILE];
+                for term in &relaxation.terms[cut.terms.clone()] {
+                    let (a, b) = (&self.strips[term.left], &self.strips[term.right]);
+                    for (lane, sum) in sums.iter_mut().enumerate() {
+                        *sum += term.weight
+                            * ((a.primal_left[lane] * b.dual_right[lane]
+                                + a.primal_right[lane] * b.dual_left[lane])
+                                + (b.primal_left[lane] * a.dual_right[lane]
+                                    + b.primal_right[lane] * a.dual_left[lane]));
+                    }
+                }
+                let row = &mut matrix[(offset + index) * size + offset..];
+                if one_term_each {
+                    row[first..=last].iter_mut().zip(sums).for_each(|(entry, sum)| *entry += sum);
+                } else {
+                    owners.iter().zip(sums).for_each(|(&owner, sum)| row[owner] += sum);
+                }
+            }
+        }
+    }
+
+    /// Copies the tile's columns of `P` and `Q` side by side, with the weights folded into `P`.
+    #[inline(always)]
+    fn gather(&mut self, tile: &[Term]) {
+        let forms = self.strips.len();
+        let grams = flat(&self.primal_gram)
+            .chunks_exact(forms)
+            .zip(flat(&self.dual_gram).chunks_exact(forms));
+        for (strip, (primal, dual)) in self.strips.iter_mut().zip(grams) {
+            for (lane, term) in (0..TILE).zip(tile) {
+                strip.primal_left[lane] = 0.25 * term.weight * primal[term.left];
+                strip.primal_right[lane] = 0.25 * term.weight * primal[term.right];
+                strip.dual_left[lane] = dual[term.left];
+                strip.dual_right[lane] = dual[term.right];
+            }
+        }
+    }
+}
