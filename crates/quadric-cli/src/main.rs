@@ -1,0 +1,41 @@
+//! The `quadric` command.
+
+mod solve;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// The exit code for bad input or usage. Clap uses the same.
+const BAD_INPUT: u8 = 2;
+
+type Failure = Box<dyn std::error::Error>;
+
+/// Proved global optima of nonconvex quadratic programs.
+#[derive(Parser)]
+#[command(name = "quadric", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Solve a model to global optimality
+    Solve(solve::Arguments),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Solve(arguments) => solve::run(&arguments),
+    };
+    outcome.map_or_else(
+        |failure| {
+            // With standard error closed there is no one left to tell.
+            drop(writeln!(std::io::stderr(), "error: {failure}"));
+            ExitCode::from(BAD_INPUT)
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

@@ -1,0 +1,101 @@
+//! `quadric solve`.
+
+mod json;
+mod output;
+mod progress;
+mod summary;
+
+use std::io::{self, ErrorKind, Write};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use quadric::{Cancel, Gap, Limits, Options};
+
+use crate::Failure;
+use output::Output;
+use progress::ProgressLine;
+
+/// The shell's code for a process that Ctrl-C ended.
+const ABORTED: i32 = 130;
+
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Arguments {
+    /// The model, in the LP format, plain or gzipped
+    file: PathBuf,
+    /// Stop when the bound is within this share of the objective
+    #[arg(long, value_name = "SHARE", default_value_t = Gap::default().relative())]
+    gap: f64,
+    /// Stop when the bound is within this distance of the objective
+    #[arg(long, value_name = "DISTANCE", default_value_t = Gap::default().absolute())]
+    abs_gap: f64,
+    /// Stop after this long, with the best point and bound so far
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
+    /// Stop after this many nodes
+    #[arg(long, value_name = "N")]
+    node_limit: Option<u64>,
+    /// Threads to use; the result does not depend on it [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// Seed of the random starting points
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Print one JSON object in place of the summary
+    #[arg(long)]
+    json: bool,
+    /// Write the point to this file, one name and value to a line
+    #[arg(long, value_name = "FILE.sol")]
+    output: Option<PathBuf>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    match text.parse::<f64>() {
+        Ok(seconds @ 0.0..) => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
+        _ => Err("expected a number of seconds, 0 or more"),
+    }
+}
+
+impl Arguments {
+    fn options(&self, cancel: Cancel) -> Options {
+        let limits = Limits::default()
+            .with_time(self.time_limit.unwrap_or(Duration::MAX))
+            .with_steps(self.node_limit.unwrap_or(u64::MAX))
+            .with_cancel(cancel);
+        let gap = Gap::default().with_relative(self.gap).with_absolute(self.abs_gap);
+        let options = Options::default().with_gap(gap).with_limits(limits).with_seed(self.seed);
+        self.threads.into_iter().fold(options, Options::with_threads)
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let cancel = Cancel::new();
+    let options = arguments.options(cancel.clone());
+    options.check()?;
+    let model = quadric::io::read(&arguments.file)?;
+    let output = arguments
+        .output
+        .as_deref()
+        .map(|path| Output::prepare(path, &arguments.file))
+        .transpose()?;
+
+    // The first Ctrl-C asks for the result so far; a second does not wait for it.
+    ctrlc::set_handler(move || match cancel.is_cancelled() {
+        false => cancel.cancel(),
+        true => std::process::exit(ABORTED),
+    })?;
+    let line = ProgressLine::new();
+    let solution = quadric::solve(&model, &options.with_observer(line.clone()));
+    line.clear();
+    let solution = solution?;
+
+    let report = if arguments.json { json::render } else { summary::render }(&model, &solution);
+    let printed = writeln!(io::stdout(), "{report}");
+    output.map_or(Ok(()), |output| output.write(&model, &solution))?;
+    match printed {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(format!("cannot print the result: {error}").into())
+        }
+        _ => Ok(()),
+    }
+}

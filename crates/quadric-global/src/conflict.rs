@@ -1,0 +1,75 @@
+//! A small set of constraints that cannot hold together, by deletion filtering (Chinneck and
+//! Dravnieks 1991). A constraint is dropped only when the rest are proved infeasible without it.
+
+use quadric_core::Budget;
+use quadric_model::{Constraint, Interval, Model, Options, Status};
+
+use crate::engine;
+
+/// The evidence should not cost much more than the verdict, so the probes are rationed. When they
+/// run out, the set is still a conflict but may not be a minimal one.
+const MAX_PROBES: usize = 200;
+const SPARE_NODES: u64 = 200;
+
+/// `nodes` is what it took to prove the whole model infeasible.
+pub(crate) fn isolate(
+    model: &Model,
+    nodes: u64,
+    options: &Options,
+    budget: &Budget,
+) -> Vec<Constraint> {
+    let options = Options::default().with_seed(options.seed()).with_threads(options.threads());
+    let mut conflict = constraints(model);
+    let (mut probes, mut spare) = (0, SPARE_NODES + 4 * nodes);
+    let mut chunk = conflict.len();
+    while chunk > 1 {
+        chunk = chunk.min(conflict.len()).div_ceil(2);
+        let mut start = 0;
+        while start < conflict.len() && probes < MAX_PROBES && budget.check().is_ok() {
+            let mut rest = conflict.clone();
+            rest.drain(start..conflict.len().min(start + chunk));
+            let allowance = budget.with_steps(spare.min(2 * nodes + 20));
+            let verdict = restrict(model, &rest)
+                .and_then(|part| engine::solve(&part, &options, &allowance).ok());
+            probes += 1;
+            spare = spare.saturating_sub(verdict.as_ref().map_or(0, |verdict| verdict.nodes));
+            if verdict.is_some_and(|verdict| verdict.status == Status::Infeasible) {
+                conflict = rest;
+            } else {
+                start += chunk;
+            }
+        }
+    }
+    conflict
+}
+
+/// Every constraint, in ascending order.
+fn constraints(model: &Model) -> Vec<Constraint> {
+    let bounds = || model.bounds().iter().enumerate();
+    let lower =
+        bounds().filter(|(_, bounds)| bounds.lower.is_finite()).map(|(i, _)| Constraint::Lower(i));
+    let upper =
+        bounds().filter(|(_, bounds)| bounds.upper.is_finite()).map(|(i, _)| Constraint::Upper(i));
+    (0..model.rows().len()).map(Constraint::Row).chain(lower).chain(upper).collect()
+}
+
+/// The model with no objective and only the constraints `kept`, which are in ascending order.
+fn restrict(model: &Model, kept: &[Constraint]) -> Option<Model> {
+    let has = |constraint| kept.binary_search(&constraint).is_ok();
+    let mut part = Model::builder();
+    let mut used = vec![false; model.bounds().len()];
+    for (_, row) in model.rows().iter().enumerate().filter(|(k, _)| has(Constraint::Row(*k))) {
+        part.row(row.name(), row.function().clone(), row.range());
+        row.function().variables().for_each(|i| used[i] = true);
+    }
+    for (i, (name, bounds)) in model.names().iter().zip(model.bounds()).enumerate() {
+        let lower = if has(Constraint::Lower(i)) { bounds.lower } else { f64::NEG_INFINITY };
+        let upper = if has(Constraint::Upper(i)) { bounds.upper } else { f64::INFINITY };
+        // A variable in no row cannot help, and left free it would keep the region open.
+        part.variable(
+            name,
+            if used[i] || lower > upper { Interval { lower, upper } } else { 0.0.into() },
+        );
+    }
+    part.build().ok()
+}

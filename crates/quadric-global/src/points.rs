@@ -1,0 +1,103 @@
+//! Feasible points: local descent in a frame, then a check against the original model.
+
+use quadric_core::Budget;
+use quadric_local::{Descent, Solution};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::{Distribution, StandardNormal};
+
+use crate::presolve::{Reduced, Simplified};
+
+/// The violation allowed in rows of norm 1. The model's own tolerance is absolute, and would let
+/// a row with tiny coefficients be ignored altogether.
+const SCALED_TOLERANCE: f64 = 1e-9;
+/// A descent that ends further out than this cannot be repaired.
+const REPAIRABLE: f64 = 1e-4;
+/// How far inside the inequalities to aim, in turn, when rounding spoils a point on the boundary.
+const MARGINS: [f64; 5] = [0.0, 1e-13, 1e-11, 1e-9, 1e-6];
+/// A variable within this many roundings of a bound is put on it.
+const SNAP: f64 = 1e3;
+
+/// A point that the original model accepts.
+#[derive(Clone, Debug)]
+pub(crate) struct Point {
+    /// The objective, negated if it is to be maximised.
+    pub value: f64,
+    pub x: Vec<f64>,
+}
+
+impl Point {
+    /// Completes `x` and checks it.
+    pub fn checked(problem: &Simplified, mut x: Vec<f64>) -> Option<Self> {
+        problem.complete(&mut x);
+        let model = problem.original;
+        let value = model.sense().sign() * model.objective().value(&x);
+        (value.is_finite() && model.is_feasible(&x)).then_some(Self { value, x })
+    }
+}
+
+/// Keeps the best point that descents in one frame have found.
+pub(crate) struct Finder<'a> {
+    problem: &'a Simplified<'a>,
+    reduced: &'a Reduced,
+    descent: Descent<'a>,
+    /// The value to beat.
+    pub best_value: f64,
+    /// The point that has it, if it was found here.
+    pub best: Option<Point>,
+}
+
+impl<'a> Finder<'a> {
+    pub fn new(problem: &'a Simplified, reduced: &'a Reduced, best_value: f64) -> Self {
+        Self { problem, reduced, descent: Descent::new(&reduced.program), best_value, best: None }
+    }
+
+    pub fn set_penalty(&mut self, p: f64) {
+        self.descent.set_first_penalty(p)
+    }
+    pub fn descend(&mut self, start: &[f64], budget: &Budget) -> Option<Solution> {
+        let local = self.descent.minimise(start, budget).ok()?;
+        if quadric_sdp::tune("LL", 0.0) > 0.5 {
+            eprintln!(
+                "   local {:?} it {} viol {:.1e} obj {}",
+                local.status,
+                local.iterations,
+                local.violation,
+                self.reduced.model_value(local.objective)
+            );
+        }
+        let value = self.reduced.model_value(local.objective);
+        if local.violation <= REPAIRABLE && value + self.reduced.noise < self.best_value {
+            let point = MARGINS.iter().find_map(|&margin| self.repair(local.x.clone(), margin));
+            if let Some(point) = point.filter(|point| point.value < self.best_value) {
+                (self.best_value, self.best) = (point.value, Some(point));
+            }
+        }
+        Some(local)
+    }
+
+    fn repair(&mut self, mut z: Vec<f64>, margin: f64) -> Option<Point> {
+        self.descent
+            .restore(&mut z, margin)
+            .ok()
+            .filter(|&violation| violation <= SCALED_TOLERANCE)?;
+        let frame = &self.reduced.frame;
+        [SNAP, 0.0].into_iter().find_map(|snap| {
+            let mut x = frame.point(&z);
+            for (index, (x, bounds)) in x.iter_mut().zip(self.problem.model.bounds()).enumerate() {
+                let near =
+                    (snap * frame.blur(index)).min(1e-9 * (bounds.upper - bounds.lower)).min(1e-9);
+                if *x <= bounds.lower + near {
+                    *x = bounds.lower;
+                } else if *x >= bounds.upper - near {
+                    *x = bounds.upper;
+                }
+            }
+            Point::checked(self.problem, x)
+        })
+    }
+}
+
+/// `length` independent normal draws with the given deviation.
+pub(crate) fn normal(rng: &mut ChaCha8Rng, length: usize, deviation: f64) -> Vec<f64> {
+    StandardNormal.sample_iter(rng).take(length).map(|draw: f64| deviation * draw).collect()
+}
