@@ -51,6 +51,42 @@ pub fn scale<T: Real>(x: &mut [T], factor: T) {
     );
 }
 
+/// `x /= divisor`, which unlike a product with its reciprocal cannot overflow on the way.
+#[inline]
+pub fn divide<T: Real>(x: &mut [T], divisor: T) {
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || x.iter_mut().for_each(|x| *x /= divisor),
+    );
+}
+
+/// `y = factor · (image − shift · x) − y`: a step of Chebyshev's recurrence, in one sweep.
+#[inline]
+pub fn three_term<T: Real>(y: &mut [T], factor: T, image: &[T], shift: T, x: &[T]) {
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            for ((y, &image), &x) in y.iter_mut().zip(image).zip(x) {
+                *y = factor * (image - shift * x) - *y;
+            }
+        },
+    );
+}
+
+/// `products = V'x`, where `columns` holds the columns of `V` end to end, each as long as `x`.
+pub fn dots<T: Real>(products: &mut [T], columns: &[T], x: &[T]) {
+    for (product, column) in products.iter_mut().zip(columns.chunks_exact(x.len().max(1))) {
+        *product = dot(column, x);
+    }
+}
+
+/// `y += V · weights`, where `columns` holds the columns of `V` end to end, each as long as `y`.
+pub fn add_combination<T: Real>(y: &mut [T], weights: &[T], columns: &[T]) {
+    for (&weight, column) in weights.iter().zip(columns.chunks_exact(y.len().max(1))) {
+        add_scaled(y, weight, column);
+    }
+}
+
 mod sealed {
     /// The compiler may not reorder a sum, so reductions are vectorised by hand.
     pub trait Simd: Sized {

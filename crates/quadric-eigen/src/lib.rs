@@ -1,0 +1,43 @@
+//! A few eigenpairs of a large operator, in `f32` or `f64`.
+//!
+//! ```
+//! use quadric_eigen::{Options, Status, Which, lanczos};
+//! use quadric_linop::FromFn;
+//!
+//! // diag(0, 0, 1, 1, 2, 2, …)
+//! let operator = FromFn::new(100, |x: &[f64], y: &mut [f64]| {
+//!     (0..100).for_each(|i| y[i] = (i / 2) as f64 * x[i]);
+//! });
+//! let found = lanczos(&operator, 2, Which::Largest, &Options::default())?;
+//! assert_eq!(found.status, Status::Converged);
+//! assert!(found.values.iter().all(|value| (value - 49.0).abs() < 1e-9));
+//! # Ok::<(), quadric_eigen::Error>(())
+//! ```
+
+mod block;
+mod chebyshev;
+mod error;
+mod inverse;
+mod krylov;
+mod lanczos;
+mod options;
+mod pairs;
+mod probe;
+mod problem;
+
+pub use error::Error;
+pub use inverse::{Mass, ShiftInvert};
+pub use lanczos::{lanczos, lanczos_generalised, lanczos_generalised_near, lanczos_near};
+pub use options::{Options, Which};
+pub use pairs::{Eigenpairs, Status};
+
+/// The number types that the solvers work in: `f32` and `f64`.
+pub trait Real: quadric_linop::Real + quadric_factor::Real {}
+
+impl Real for f32 {}
+impl Real for f64 {}
+
+/// A constant in the working precision.
+fn real<T: Real>(value: f64) -> T {
+    T::from(value).unwrap_or_else(T::nan)
+}
