@@ -30,7 +30,7 @@ pub fn write(path: impl AsRef<Path>, model: &Model) -> Result<(), Error> {
     written.map_err(|error| error.in_file(path))
 }
 
-fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
+pub(crate) fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
     let bytes = read_capped(File::open(path)?)?;
     if !bytes.starts_with(&GZIP_MAGIC) {
         return Ok(bytes);
@@ -47,7 +47,7 @@ fn read_capped(source: impl Read) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn write_bytes(path: &Path, bytes: &[u8]) -> io::Result<()> {
+pub(crate) fn write_bytes(path: &Path, bytes: &[u8]) -> io::Result<()> {
     if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
         return fs::write(path, bytes);
     }
@@ -56,7 +56,7 @@ fn write_bytes(path: &Path, bytes: &[u8]) -> io::Result<()> {
     fs::write(path, encoder.finish()?)
 }
 
-fn decode(bytes: Vec<u8>) -> Result<String, Error> {
+pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, Error> {
     // An LP file opens with an ASCII character, so a zero beside it betrays UTF-16 with no mark.
     let unit: fn([u8; 2]) -> u16 = match bytes[..] {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {

@@ -16,7 +16,10 @@
 mod error;
 mod file;
 mod lp;
+mod market;
 
 pub use error::Error;
 pub use file::{read, write};
 pub use lp::{format_lp, parse_lp};
+pub use market::{format_matrix, format_vector, parse_matrix, parse_vector};
+pub use market::{read_matrix, read_vector, write_matrix, write_vector};
