@@ -21,10 +21,12 @@ mod backend;
 mod cholesky;
 mod eigen;
 mod product;
+mod sparse_cholesky;
 
 pub use cholesky::Cholesky;
 pub use eigen::SymmetricEigen;
 pub use product::{multiply, multiply_add, symmetrise};
+pub use sparse_cholesky::SparseCholesky;
 
 /// The name of the back end in use: `"faer"` or `"lapack"`.
 pub const BACKEND: &str = if cfg!(feature = "lapack") { "lapack" } else { "faer" };
@@ -50,12 +52,15 @@ pub enum Error {
     /// The matrix holds a NaN or an infinity.
     #[error("the matrix holds a NaN or an infinity")]
     NotFinite,
-    /// The matrix last given to [`Cholesky::factor`] is not positive definite, or none was given.
+    /// The matrix last given to a Cholesky factorisation is not positive definite, or none was given.
     #[error("the matrix is not positive definite")]
     NotDefinite,
     /// The eigenvalue iteration reached its limit.
     #[error("the eigenvalue iteration did not converge")]
     NotConverged,
+    /// A sparse factor needs more memory than the system will give.
+    #[error("the factor does not fit in memory")]
+    OutOfMemory,
 }
 
 fn check_shape(found: (usize, usize), expected: (usize, usize)) -> Result<(), Error> {
