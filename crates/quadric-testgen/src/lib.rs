@@ -1,0 +1,50 @@
+//! Seeded test problems from the literature, with their exact answers.
+//!
+//! A seed gives the same problem on every platform, up to rounding. No answer comes from a solver
+//! that it might be used to test.
+//!
+//! ```
+//! use quadric_testgen::trs::{self, Case};
+//!
+//! let problem = trs::shifted_laplacian(30, Case::Hard2, 1)?;
+//! let optimum = problem.ball.as_ref().expect("the sine transform gives it");
+//! assert_eq!(optimum.multiplier, -problem.eigenvalues[0]);
+//! assert!((problem.objective(&optimum.x)? / optimum.objective - 1.0).abs() < 1e-13);
+//! # Ok::<(), quadric_testgen::Error>(())
+//! ```
+
+mod random;
+pub mod trs;
+mod vector;
+
+/// Why a problem could not be made.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A size or a count lies outside what the family allows.
+    #[error("{what} is {found}, and must be from {least} to {most}")]
+    OutOfRange {
+        /// The argument.
+        what: &'static str,
+        /// The value given.
+        found: usize,
+        /// The least value allowed.
+        least: usize,
+        /// The greatest value allowed.
+        most: usize,
+    },
+    /// The eigenvalues cannot give the problem asked for.
+    #[error("the eigenvalues {0}")]
+    Spectrum(&'static str),
+    /// A dense product or factorisation failed.
+    #[error(transparent)]
+    Factor(#[from] quadric_factor::Error),
+}
+
+fn check_range(what: &'static str, found: usize, least: usize, most: usize) -> Result<(), Error> {
+    if (least..=most).contains(&found) {
+        Ok(())
+    } else {
+        Err(Error::OutOfRange { what, found, least, most })
+    }
+}
