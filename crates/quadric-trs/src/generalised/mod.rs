@@ -1,0 +1,1 @@
+//! A quadratic over one quadratic constraint, after Moré (1993).

@@ -1,0 +1,6 @@
+//! Trust-region subproblems, solved to global optimality.
+
+mod error;
+pub mod generalised;
+
+pub use error::Error;
