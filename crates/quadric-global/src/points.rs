@@ -1,7 +1,7 @@
 //! Feasible points: local descent in a frame, then a check against the original model.
 
 use quadric_core::Budget;
-use quadric_local::{Descent, Solution};
+use quadric_local::{Descent, Solution, Status};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 
@@ -15,7 +15,10 @@ const REPAIRABLE: f64 = 1e-4;
 /// How far inside the inequalities to aim, in turn, when rounding spoils a point on the boundary.
 const MARGINS: [f64; 5] = [0.0, 1e-13, 1e-11, 1e-9, 1e-6];
 /// A variable within this many roundings of a bound is put on it.
-const SNAP: f64 = 1e3;
+const SNAP: f64 = 1e5;
+/// A loose first penalty cuts corners and is quick; a stiff one follows the constraints.
+const LOOSE_PENALTY: f64 = 30.0;
+const STIFF_PENALTY: f64 = 1e4;
 
 /// A point that the original model accepts.
 #[derive(Clone, Debug)]
@@ -51,22 +54,21 @@ impl<'a> Finder<'a> {
         Self { problem, reduced, descent: Descent::new(&reduced.program), best_value, best: None }
     }
 
-    pub fn set_penalty(&mut self, p: f64) {
-        self.descent.set_first_penalty(p)
-    }
     pub fn descend(&mut self, start: &[f64], budget: &Budget) -> Option<Solution> {
+        self.descend_with(LOOSE_PENALTY, start, budget)
+    }
+
+    /// Keeps to the basin of `start`, for a start that is already good.
+    pub fn descend_nearby(&mut self, start: &[f64], budget: &Budget) -> Option<Solution> {
+        self.descend_with(STIFF_PENALTY, start, budget)
+    }
+
+    fn descend_with(&mut self, penalty: f64, start: &[f64], budget: &Budget) -> Option<Solution> {
+        self.descent.set_first_penalty(penalty);
         let local = self.descent.minimise(start, budget).ok()?;
-        if quadric_sdp::tune("LL", 0.0) > 0.5 {
-            eprintln!(
-                "   local {:?} it {} viol {:.1e} obj {}",
-                local.status,
-                local.iterations,
-                local.violation,
-                self.reduced.model_value(local.objective)
-            );
-        }
+        let is_usable = local.violation <= REPAIRABLE && local.status != Status::Diverged;
         let value = self.reduced.model_value(local.objective);
-        if local.violation <= REPAIRABLE && value + self.reduced.noise < self.best_value {
+        if is_usable && value + self.reduced.noise < self.best_value {
             let point = MARGINS.iter().find_map(|&margin| self.repair(local.x.clone(), margin));
             if let Some(point) = point.filter(|point| point.value < self.best_value) {
                 (self.best_value, self.best) = (point.value, Some(point));

@@ -1,6 +1,6 @@
 //! Descents checked against the optimality conditions.
 
-use ndarray::{Array1, Array2, array, s};
+use ndarray::{Array1, Array2, Axis, array, s};
 use quadric_core::Limits;
 use quadric_local::*;
 use quadric_model::DenseProgram;
@@ -40,7 +40,7 @@ fn far_infeasible_starts_reach_first_order_points() {
 
         let y: Array1<f64> = [1.0].into_iter().chain(found.x).collect();
         let (row, of_forms) = (
-            program.rows().slice(s![0, .., ..]).dot(&y),
+            program.rows().index_axis(Axis(0), 0).dot(&y),
             Array1::from(found.multipliers[1..].to_vec()),
         );
         let gradient = 2.0 * (program.objective().dot(&y) + &row * found.multipliers[0])

@@ -38,7 +38,7 @@ mod solve;
 
 pub use dual::{Dual, Multipliers};
 pub use relaxation::{Form, Relaxation};
-pub use solve::{Options, Solution, Status, solve, tune};
+pub use solve::{Options, Solution, Status, solve};
 
 /// Input that cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

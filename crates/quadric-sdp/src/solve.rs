@@ -16,10 +16,10 @@ const MAX_ITERATIONS: usize = 80;
 const MIN_STEP: f64 = 1e-4;
 /// Below this share of the objective's size, complementarity is rounding noise.
 const NOISE: f64 = 1e-15;
-
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+/// The cuts that are chosen next rest on `Y`, so it must be this near to feasible.
+const MAX_PRIMAL_ERROR: f64 = 1e-3;
+/// The share of an earlier solution in a warm start. The rest keeps it off the boundary.
+const WARMTH: f64 = 0.95;
 
 /// When [`solve`] stops, and where it starts.
 #[derive(Clone, Copy, Debug)]
@@ -67,7 +67,7 @@ impl<'a> Options<'a> {
         let allowed = self.tolerance.max(self.shortfall_share * shortfall);
         let error =
             at.complementarity.max((at.primal_value - at.dual_value).abs()) + at.dual_error * trace;
-        error <= allowed && at.primal_error <= tune("PE", 1e-3)
+        error <= allowed && at.primal_error <= MAX_PRIMAL_ERROR
     }
 }
 
@@ -153,11 +153,7 @@ impl<'a> Run<'a> {
             }
             let mut moments = moments.as_standard_layout().into_owned();
             symmetrise(&mut moments)?;
-            interior.warm(
-                1.0 - tune("WARM", 0.05),
-                &moments,
-                &multipliers.pack(&interior.constraints)?,
-            )?;
+            interior.warm(WARMTH, &moments, &multipliers.pack(&interior.constraints)?)?;
         }
         let objective_size = norm(flat(&relaxation.program.objective()));
         Ok(Self {
@@ -174,9 +170,6 @@ impl<'a> Run<'a> {
 
     fn iterate(&mut self, options: &Options) -> Result<Option<Status>, Error> {
         let at = self.interior.measure()?;
-        if tune("LOG", 0.0) > 1.5 {
-            eprintln!("    {at:?}");
-        }
         let trace_bound = self.interior.constraints.relaxation.trace_bound;
         let trace = if trace_bound.is_finite() {
             trace_bound

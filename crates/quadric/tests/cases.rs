@@ -200,6 +200,18 @@ fn huge_bounds_do_not_spoil_a_small_answer() {
 }
 
 #[test]
+fn feasible_sets_with_no_interior_are_solved() {
+    let free = "bounds; x free; y free; end";
+    assert_optimum(&format!("min x*y + x + 1; st; x^2 - x*y + y^2 <= 0; {free}"), 1.0);
+    assert_optimum(&format!("min x*y; st; x^2 - 2 x + y^2 - 6 y <= -10; {free}"), 3.0);
+    assert_optimum(&format!("max x*y; st; x^2 - 2 x*y + y^2 <= 0; x^2 + y^2 <= 2; {free}"), 1.0);
+    assert_conflict(
+        &format!("min x; st; a: x^2 - x*y + y^2 <= 0; b: x + y >= 1; {free}"),
+        &["row a", "row b"],
+    );
+}
+
+#[test]
 fn tiny_coefficients_still_count() {
     assert_optimum("max x*y; st; 1e-9 x^2 + 1e-9 y^2 <= 2e-9; bounds; x <= 5; y <= 5; end", 1.0);
     assert_optimum("max 1e12 x*y; st; x^2 + y^2 <= 2e-12; end", 1.0);

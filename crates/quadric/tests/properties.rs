@@ -90,12 +90,13 @@ impl Instance {
             model.row("r", function.quadratic(), *range);
         }
         let model = model.build().unwrap();
-        let solution =
-            solve(&model, &options.with_limits(Limits::default().with_steps(5000))).unwrap();
-        if !matches!(solution.status, Status::Optimal | Status::Infeasible) {
-            println!("{}", io::format_lp(&model).unwrap());
+        let solved = solve(&model, &options.with_limits(Limits::default().with_steps(5000)));
+        match solved {
+            Ok(solution) if matches!(solution.status, Status::Optimal | Status::Infeasible) => {
+                solution
+            }
+            other => panic!("{other:?} on\n{}", io::format_lp(&model).unwrap()),
         }
-        solution
     }
 
     fn violation(&self, x: &Array1<f64>) -> f64 {
@@ -133,13 +134,19 @@ impl Instance {
     }
 }
 
+/// Runs every trial, so that a soak reports all the seeds that fail.
+fn for_seeds(default: u64, trial: impl Fn(u64) + std::panic::RefUnwindSafe) {
+    let failed = |&seed: &u64| std::panic::catch_unwind(|| trial(seed)).is_err();
+    assert_eq!((0..trials(default)).filter(failed).collect::<Vec<_>>(), [0_u64; 0]);
+}
+
 fn one_thread() -> Options {
     Options::default().with_threads(1)
 }
 
 #[test]
 fn bounds_hold_against_brute_force() {
-    for seed in 0..trials(400) {
+    for_seeds(400, |seed| {
         let instance = Instance::random(
             &mut ChaCha8Rng::seed_from_u64(seed),
             1 + seed as usize % 3,
@@ -148,7 +155,7 @@ fn bounds_hold_against_brute_force() {
         let (solution, least) = (instance.solve(one_thread()), instance.brute_force());
         if solution.status == Status::Infeasible {
             assert_eq!(least, None, "seed {seed}");
-            continue;
+            return;
         }
         assert_eq!(solution.status, Status::Optimal, "seed {seed}: {solution:?}");
         let (x, bound) = (Array1::from(solution.x.unwrap()), solution.bound.unwrap());
@@ -158,7 +165,7 @@ fn bounds_hold_against_brute_force() {
             least.is_none_or(|least| bound <= least + 1e-9),
             "seed {seed}: {bound} above {least:?}"
         );
-    }
+    });
 }
 
 /// A product of reflections.
@@ -173,7 +180,7 @@ fn rotation(rng: &mut ChaCha8Rng, size: usize) -> Array2<f64> {
 
 #[test]
 fn the_optimum_survives_shifts_rotations_and_scalings() {
-    for seed in 0..trials(60) {
+    for_seeds(60, |seed| {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let size = 2 + seed as usize % 4;
         let instance = Instance::random(rng, size, false);
@@ -213,7 +220,7 @@ fn the_optimum_survives_shifts_rotations_and_scalings() {
                 );
             }
         }
-    }
+    });
 }
 
 #[test]

@@ -49,14 +49,16 @@ pub(crate) fn find_ray(
             budget.check()?;
             scale(&mut z, radius);
             if descent.restore(&mut z, 0.0).is_ok_and(|violation| violation <= 1e-9) {
-                starts.insert(0, reduced.frame.point(&z));
+                starts.push(reduced.frame.point(&z));
+                // Far out, rounding would blur the check of the rows.
+                starts.sort_by(|a, b| norm(a).total_cmp(&norm(b)));
             }
             let mut guess = z.clone();
             add_scaled(&mut guess, -1.0, &previous);
             for direction in cleaned(&reduced.program, guess)? {
                 let direction = reduced.frame.direction(&direction);
                 if let Some(witness) =
-                    starts.iter().rev().find_map(|start| confirm(problem, start, &direction))
+                    starts.iter().find_map(|start| confirm(problem, start, &direction))
                 {
                     return Ok(Some(witness));
                 }
@@ -141,24 +143,25 @@ fn cleaned(program: &DenseProgram, mut guess: Vec<f64>) -> Result<Vec<Vec<f64>>,
 }
 
 fn confirm(problem: &Simplified, start: &[f64], direction: &[f64]) -> Option<Witness> {
-    let largest = max_abs(direction);
-    let mut direction: Vec<f64> = direction
-        .iter()
-        .map(|&entry| if entry.abs() < 1e-15 * largest { 0.0 } else { entry })
-        .collect();
-    let point = SLIDES.iter().find_map(|&slide| {
+    let negligible = 1e-15 * max_abs(direction);
+    let rates = direction.iter().map(|&rate| if rate.abs() < negligible { 0.0 } else { rate });
+    let direction: Vec<f64> = rates.collect();
+    let witnesses = SLIDES.iter().filter_map(|&slide| {
         let mut x = start.to_vec();
         add_scaled(&mut x, slide, &direction);
-        x.iter_mut()
-            .zip(problem.model.bounds())
-            .for_each(|(x, bounds)| *x = x.max(bounds.lower).min(bounds.upper));
-        is_ray(&problem.model, &x, &direction).then(|| Point::checked(problem, x)).flatten()
-    })?;
-    problem.complete_direction(&point.x, &mut direction);
-    let largest = max_abs(&direction);
-    direction.iter_mut().for_each(|entry| *entry /= largest);
-    let ray = is_ray(problem.original, &point.x, &direction).then_some(direction);
-    Some((point, ray))
+        for (x, bounds) in x.iter_mut().zip(problem.model.bounds()) {
+            *x = x.max(bounds.lower).min(bounds.upper);
+        }
+        let point =
+            is_ray(&problem.model, &x, &direction).then(|| Point::checked(problem, x))??;
+        let mut ray = direction.clone();
+        problem.complete_direction(&point.x, &mut ray);
+        let largest = max_abs(&ray);
+        ray.iter_mut().for_each(|rate| *rate /= largest);
+        let ray = is_ray(problem.original, &point.x, &ray).then_some(ray);
+        Some((point, ray))
+    });
+    witnesses.min_by_key(|(_, ray)| ray.is_none())
 }
 
 /// Whether no constraint gets any tighter from `x` along `direction`, and the objective falls.

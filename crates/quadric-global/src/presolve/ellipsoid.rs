@@ -16,8 +16,10 @@ const MAX_PASSES: usize = 4;
 const DEFINITENESS: f64 = 1e-13;
 /// Eigenvalues within this ratio make a ball, for all that the solvers care.
 const ROUNDNESS: f64 = 1.5;
-/// The most that rounding may add to the sum, whose own depth is 1 or more.
-const MAX_NOISE: f64 = 0.01;
+/// The estimates of rounding hold near the frame, so the ball may not be far larger than it.
+const MAX_FILL: f64 = 10.0;
+/// A slab or a row far shallower than the frame would drown the other terms in its rounding.
+const MIN_DEPTH: f64 = 1e4 * DEFINITENESS;
 
 /// `None` if the convex rows and the slabs leave a direction open.
 pub(super) fn whiten(
@@ -26,18 +28,27 @@ pub(super) fn whiten(
     mut reduced: Reduced,
     budget: &Budget,
 ) -> Result<Option<Enclosed>, Halt> {
-    for pass in 0.. {
+    // A feasible set with no interior never becomes a ball, however often the frame shrinks.
+    let mut fallback = None;
+    for pass in 0..=MAX_PASSES {
         let sum = Sum::new(&reduced)?;
         let Some(frame) = sum.frame(&reduced.frame)? else { break };
         let (radius, roundness) = sum.ball()?;
-        let snug = (radius * radius / frame.dimension().max(1) as f64).ln().abs() <= ROUNDNESS.ln();
-        if (snug && roundness <= ROUNDNESS) || frame.dimension() == 0 || pass == MAX_PASSES {
-            let enclosed = Enclosed { reduced, trace_bound: 1.0 + radius * radius };
-            return Ok(enclosed.trace_bound.is_finite().then_some(enclosed));
+        let fill = radius * radius / frame.dimension().max(1) as f64;
+        let enclosed = Enclosed { reduced, trace_bound: 1.0 + radius * radius };
+        let is_ball = fill.ln().abs() <= ROUNDNESS.ln() && roundness <= ROUNDNESS;
+        if is_ball || frame.dimension() == 0 {
+            return Ok(Some(enclosed));
+        }
+        if fill <= MAX_FILL {
+            fallback = Some(enclosed);
+        }
+        if pass == MAX_PASSES {
+            break;
         }
         reduced = Reduced::new(model, bounds, frame, budget)?;
     }
-    Ok(None)
+    Ok(fallback)
 }
 
 /// `y'Wy ≤ 0`: the sum of the convex rows and of the products across slabs, each of depth 1.
@@ -54,8 +65,7 @@ impl Sum {
         };
         let (mut lower, upper) = (forms.select(Axis(0), &side(0)), forms.select(Axis(0), &side(1)));
         for (mut lower, upper) in lower.rows_mut().into_iter().zip(upper.rows()) {
-            // A slab far thinner than the frame would drown the other terms in its rounding.
-            let thinnest = DEFINITENESS.sqrt() * 100.0 * (1.0 + lower[0].abs());
+            let thinnest = MIN_DEPTH.sqrt() * (1.0 + lower[0].abs());
             lower /= (0.5 * (lower[0] + upper[0])).max(thinnest).powi(2);
         }
         let mut matrix = Array2::zeros((forms.ncols(), forms.ncols()));
@@ -64,7 +74,7 @@ impl Sum {
         let mut noise = 0.0;
         for row in &reduced.convex {
             let row_noise = reduced.row_noise[row.index];
-            let weight = (row.depth().abs() + row_noise + f64::EPSILON).recip();
+            let weight = (row.depth().abs() + row_noise).max(MIN_DEPTH).recip();
             matrix.scaled_add(weight, &row.matrix);
             noise += weight * row_noise;
         }
@@ -102,7 +112,7 @@ impl Sum {
             return Ok((0.0, 1.0));
         };
         let least = least - 1e-12 * greatest - self.noise / values.len() as f64;
-        if least <= 0.0 || self.noise > MAX_NOISE * self.matrix[[0, 0]].abs().max(1.0) {
+        if least <= 0.0 {
             return Ok((f64::INFINITY, f64::INFINITY));
         }
         let offset = norm(&slope(&self.matrix)) / least;

@@ -2,7 +2,7 @@
 
 use ndarray::{Array2, Axis};
 use quadric_linop::vector::{add_scaled, dot, norm, scale};
-use quadric_sdp::{Solution, tune};
+use quadric_sdp::Solution;
 
 use super::node::{Cut, Forms, Node, Sides, slabs};
 use super::separate::MIN_WIDTH;
@@ -10,6 +10,16 @@ use super::spread::Spread;
 use crate::dense::{congruence, eigenpairs, product, times};
 use crate::halt::Halt;
 use crate::presolve::Enclosed;
+
+/// While the bound stalls, every so many splits ignore the cost.
+const FALLBACK_PERIOD: usize = 4;
+/// A variable is split no nearer to an end than this share of its range, so that both parts shrink.
+const MIN_SHARE: f64 = 0.2;
+/// The children of a variable overlap by this share, so that rounding leaves no crack between them.
+const OVERLAP: f64 = 1e-12;
+/// A smaller variance, or a smaller loss, is rounding.
+const MIN_VARIANCE: f64 = 1e-16;
+const MIN_LOSS: f64 = 1e-14;
 
 pub(super) struct Splitter<'a> {
     pub enclosed: &'a Enclosed,
@@ -22,53 +32,36 @@ pub(super) struct Splitter<'a> {
 impl Splitter<'_> {
     /// The children; none if the spread is too small to split.
     pub fn split(&self) -> Result<Vec<Node>, Halt> {
-        let cost = self.cost();
-        let program = &self.enclosed.reduced.program;
-        let is_box = program.equalities().is_empty()
-            && program.forms().nrows() == 2 * slabs(self.enclosed, true).len();
-        let mode = tune("VAR", 1.0);
-        if (is_box && mode > 0.5) || mode > 1.5 {
-            if let Some(children) = self.split_variable(&cost)? {
-                return Ok(children);
-            }
-        }
-        if self.node.stalls % 4 == 3 {
+        if (self.node.stalls + 1).is_multiple_of(FALLBACK_PERIOD) {
             return Ok(self.split_at(self.spread.split(self.widest_coordinate())));
         }
-        let cone = tune("CONE", 1.0);
-        if self.enclosed.reduced.is_even && self.node.branches.is_empty() {
-            // Of x and −x, one lies on this side.
-            let mut children = self.split_at(costliest(self.spread, &cost)?);
-            children.truncate(1);
-            return Ok(children);
-        }
-        if (self.enclosed.reduced.is_even && cone > 0.5 || cone > 1.5)
-            && !self.node.branches.is_empty()
+        let cost = self.cost();
+        if self.is_box()
+            && let Some(sides) = self.costliest_variable(&cost)?
         {
-            let mut anchor = self.node.branches[0].1.clone();
-            if tune("ANCH", 1.0) > 0.5 {
-                for b in &self.node.branches[1..] {
-                    add_scaled(&mut anchor, 1.0, &b.1);
-                }
-            }
-            anchor[0] = 0.0;
-            let spread = Spread::new(&self.solution.moments, anchor)?;
-            return Ok(self.split_at(spread.split(costliest(&spread, &cost)?)));
+            return Ok(self.split_variable(sides));
         }
-        Ok(self.split_at(self.spread.split(costliest(self.spread, &cost)?)))
+        if self.enclosed.reduced.is_even {
+            return self.split_cone(&cost);
+        }
+        Ok(self.split_at(self.spread.split(costliest_direction(self.spread, &cost)?)))
+    }
+
+    fn is_box(&self) -> bool {
+        let program = &self.enclosed.reduced.program;
+        let only_bounds = program.forms().nrows() == 2 * slabs(self.enclosed, true).len();
+        only_bounds && program.equalities().is_empty()
     }
 
     /// The curvature whose negative part the spread exploits: the objective's, and that of the
     /// nonconvex rows at their multipliers.
     fn cost(&self) -> Array2<f64> {
         let reduced = &self.enclosed.reduced;
-        let mut cost = reduced.program.objective().to_owned();
+        let (mut cost, rows) = (reduced.program.objective().to_owned(), reduced.program.rows());
         for (index, &multiplier) in self.solution.multipliers.rows.iter().enumerate() {
-            if tune("ALLROWS", 0.0) > 0.5
-                || reduced.program.equalities()[index]
-                || reduced.convex.iter().all(|row| row.index != index)
-            {
-                cost.scaled_add(multiplier, &reduced.program.rows().index_axis(Axis(0), index));
+            let is_convex = reduced.convex.iter().any(|row| row.index == index);
+            if reduced.program.equalities()[index] || !is_convex {
+                cost.scaled_add(multiplier, &rows.index_axis(Axis(0), index));
             }
         }
         cost.row_mut(0).fill(0.0);
@@ -83,11 +76,30 @@ impl Splitter<'_> {
         (0..variances.len()).map(|index| f64::from(Some(index) == widest)).collect()
     }
 
+    /// Where `z` and `−z` tie, the mean says nothing, so split by planes through the origin.
+    fn split_cone(&self, cost: &Array2<f64>) -> Result<Vec<Node>, Halt> {
+        if self.node.branches.is_empty() {
+            // Of any point and its negative, one lies on the first side.
+            let mut children = self.split_at(costliest_direction(self.spread, cost)?);
+            children.truncate(1);
+            return Ok(children);
+        }
+        // The sum of the cone's faces is positive all over it, so it can stand in for the constant.
+        let mut anchor = vec![0.0; cost.nrows()];
+        for (_, face) in &self.node.branches {
+            add_scaled(&mut anchor[1..], 1.0, &face[1..]);
+        }
+        let Ok(spread) = Spread::new(&self.solution.moments, anchor) else {
+            return Ok(self.split_at(self.spread.split(self.widest_coordinate())));
+        };
+        Ok(self.split_at(spread.split(costliest_direction(&spread, cost)?)))
+    }
+
     /// Each child gets a side of `form`, and that times the opposite support plane.
     fn split_at(&self, mut form: Vec<f64>) -> Vec<Node> {
         let steepness = norm(&form[1..]);
         scale(&mut form, steepness.recip());
-        if !steepness.is_normal() || self.spread.variance(&form) < 1e-16 {
+        if !steepness.is_normal() || self.spread.variance(&form) < MIN_VARIANCE {
             return Vec::new();
         }
         let child = |sign: f64| {
@@ -102,49 +114,38 @@ impl Splitter<'_> {
         vec![child(1.0), child(-1.0)]
     }
 
-    /// Moves one bound of the variable whose spread costs most.
-    fn split_variable(&self, cost: &Array2<f64>) -> Result<Option<Vec<Node>>, Halt> {
-        let covariance = product(&self.spread.root, &self.spread.root.t())?;
-        let loss = product(cost, &covariance)?;
-        let rule = tune("RULE", 0.0);
-        let score = |sides: Sides| {
+    fn costliest_variable(&self, cost: &Array2<f64>) -> Result<Option<Sides>, Halt> {
+        let losses = product(cost, &product(&self.spread.root, &self.spread.root.t())?)?;
+        let loss = |sides: Sides| {
             let form = self.forms.get(sides[0]);
-            if rule > 1.5 {
-                return self.spread.variance(form) * norm(&times(cost, form));
-            }
-            if rule > 0.5 {
-                let c = times(&covariance, form);
-                return -dot(&c, &times(cost, &c)) / (dot(&c, form) + 1e-6);
-            }
-            -dot(form, &times(&loss, form))
+            (-dot(form, &times(&losses, form)), sides)
         };
-        let wide = slabs(self.enclosed, true)
-            .into_iter()
-            .filter(|&sides| self.forms.width(sides) > 10.0 * MIN_WIDTH);
-        let Some((_, sides)) = wide
-            .map(|sides| (score(sides), sides))
-            .filter(|s| s.0 > 0.0)
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-        else {
-            return Ok(None);
-        };
+        let variables = slabs(self.enclosed, true).into_iter();
+        let wide = variables.filter(|&sides| MIN_SHARE * self.forms.width(sides) > 2.0 * MIN_WIDTH);
+        let worst = wide.map(loss).max_by(|a, b| a.0.total_cmp(&b.0));
+        Ok(worst.filter(|(loss, _)| *loss > 0.0).map(|(_, sides)| sides))
+    }
+
+    /// Each child moves one bound to the mean, which tightens every cut that has that bound in it.
+    fn split_variable(&self, sides: Sides) -> Vec<Node> {
         let width = self.forms.width(sides);
-        let share = (dot(self.forms.get(sides[0]), &self.spread.mean) / width).clamp(0.2, 0.8);
-        let child = |number: usize, shift: f64| {
+        let share = dot(self.forms.get(sides[0]), &self.spread.mean) / width;
+        let share = share.clamp(MIN_SHARE, 1.0 - MIN_SHARE);
+        let child = |number: usize, share: f64| {
             let (mut child, mut form) = (self.node.clone(), self.forms.get(number).to_vec());
-            form[0] -= shift * width * (1.0 - 1e-12);
+            form[0] -= share * width * (1.0 - OVERLAP);
             child.branches.push((number, form));
             child
         };
-        Ok(Some(vec![child(sides[0], share), child(sides[1], 1.0 - share)]))
+        vec![child(sides[0], share), child(sides[1], 1.0 - share)]
     }
 }
 
-fn costliest(spread: &Spread, cost: &Array2<f64>) -> Result<Vec<f64>, Halt> {
+/// The normal that is conjugate, in the cost, to the axis of the spread that loses most.
+fn costliest_direction(spread: &Spread, cost: &Array2<f64>) -> Result<Vec<f64>, Halt> {
     let (losses, mixtures) = eigenpairs(&congruence(cost, &spread.root)?)?;
-    if losses[0] > -1e-14 {
+    if losses[0] > -MIN_LOSS {
         return Ok(spread.root.column(losses.len() - 1).to_vec());
     }
-    let axis = times(&spread.root, &mixtures.column(0).to_vec());
-    Ok(if tune("DIR", 1.0) > 0.5 { times(cost, &axis) } else { axis })
+    Ok(times(cost, &times(&spread.root, &mixtures.column(0).to_vec())))
 }

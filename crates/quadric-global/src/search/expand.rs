@@ -1,7 +1,7 @@
 //! The work on one node: relax, descend, cut, and branch when cutting no longer pays.
 
 use quadric_core::{Observer, Progress};
-use quadric_sdp::{Options, Solution, Status, tune};
+use quadric_sdp::{Options, Solution, Status};
 use quadric_tree::{Expansion, Visit};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -14,9 +14,28 @@ use crate::halt::Halt;
 use crate::points::{Finder, Point};
 use crate::presolve::{Enclosed, Simplified};
 
+/// How much work a node deserves.
+struct Patience {
+    /// Descents from random points of the spread, beside the one from its mean.
+    samples: usize,
+    /// Cutting goes on while a round closes this share of what is left to the cutoff.
+    worthwhile: f64,
+}
+
+/// Every node inherits the root's cuts and points.
+const AT_THE_ROOT: Patience = Patience { samples: 3, worthwhile: 0.15 };
+const BELOW_THE_ROOT: Patience = Patience { samples: 1, worthwhile: 0.3 };
+/// Rounds that keep paying close the gap long before this.
 const MAX_ROUNDS: usize = 50;
-/// A node is given up after this many branchings in a row that did not raise its bound.
+/// A branching that closes less than this share of what is left is a stall.
+const STALL: f64 = 1e-3;
+/// A node is given up after this many stalls in a row.
 const MAX_STALLS: usize = 24;
+/// A relaxation is solved to this share of the gap allowed, and no more loosely than this.
+const GAP_SHARE: f64 = 0.02;
+const MAX_TOLERANCE: f64 = 1e-4;
+/// A relaxation that cannot prune need only be known to this share of its shortfall.
+const SHORTFALL_SHARE: f64 = 0.05;
 
 pub(crate) struct Brancher<'a> {
     problem: &'a Simplified<'a>,
@@ -49,7 +68,8 @@ impl quadric_tree::Brancher for Brancher<'_> {
         let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
         rng.set_stream(visit.number + 1);
         let mut work = Work {
-            brancher: self,
+            enclosed: self.enclosed,
+            observer: self.observer,
             visit,
             forms: node.forms(self.enclosed),
             node,
@@ -68,7 +88,8 @@ impl quadric_tree::Brancher for Brancher<'_> {
 }
 
 struct Work<'a> {
-    brancher: &'a Brancher<'a>,
+    enclosed: &'a Enclosed,
+    observer: &'a dyn Observer,
     visit: &'a Visit<'a>,
     node: Node,
     forms: Forms,
@@ -80,14 +101,12 @@ struct Work<'a> {
 impl Work<'_> {
     /// Raises the bound, and returns the children.
     fn run(&mut self) -> Result<Vec<Node>, Halt> {
-        let enclosed = self.brancher.enclosed;
         let is_root = self.visit.number == 0;
-        if let Some((moments, _)) = &self.node.last {
-            let cuts = separate(enclosed, &self.forms, moments, &self.node.cuts)?;
-            self.node.add_cuts(cuts);
-        }
+        let patience = if is_root { AT_THE_ROOT } else { BELOW_THE_ROOT };
+        // The parent's solution already shows which products with the new form will be needed.
+        self.cut()?;
         let mut previous = f64::NEG_INFINITY;
-        for round in 0.. {
+        for round in 0..=MAX_ROUNDS {
             let solution = self.relax()?;
             if self.is_pruned() {
                 break;
@@ -97,10 +116,7 @@ impl Work<'_> {
             }
             let spread = Spread::about_mean(&solution.moments)?;
             if is_root || round == 0 {
-                self.descend(
-                    &spread,
-                    if is_root { tune("RS", 3.0) } else { tune("NS", 1.0) } as usize,
-                );
+                self.descend(&spread, patience.samples);
             }
             if is_root {
                 self.report();
@@ -109,77 +125,37 @@ impl Work<'_> {
                 break;
             }
             self.node.learn(&solution);
-            let reached = enclosed.reduced.model_bound(solution.bound);
-            let shortfall = (self.cutoff() - reached).min(enclosed.reduced.unit);
-            let pays = reached - previous
-                > if is_root { tune("RT", 0.05) } else { tune("NT", 0.2) } * shortfall;
-            previous = reached;
-            let cuts = if pays && round < MAX_ROUNDS {
-                separate(enclosed, &self.forms, &solution.moments, &self.node.cuts)?
-            } else {
-                Vec::new()
-            };
-            if cuts.is_empty() {
-                self.node.stalls = if self.bound - self.visit.bound > 1e-3 * shortfall {
-                    0
-                } else {
-                    self.node.stalls + 1
-                };
-                if self.node.stalls > MAX_STALLS {
-                    break;
-                }
-                return Splitter {
-                    enclosed,
-                    node: &self.node,
-                    forms: &self.forms,
-                    solution: &solution,
-                    spread: &spread,
-                }
-                .split();
+            let reached = self.enclosed.reduced.model_bound(solution.bound);
+            let pays = reached - previous > patience.worthwhile * self.shortfall(reached);
+            if !(pays && round < MAX_ROUNDS && self.cut()?) {
+                return self.branch(&solution, &spread);
             }
-            self.node.add_cuts(cuts);
+            previous = reached;
         }
         Ok(Vec::new())
     }
 
     fn relax(&mut self) -> Result<Solution, Halt> {
-        let reduced = &self.brancher.enclosed.reduced;
-        let relaxation = self.node.relaxation(self.brancher.enclosed, &self.forms)?;
-        let mut options = Options::default().with_tolerance(1e-4);
+        let reduced = &self.enclosed.reduced;
+        let relaxation = self.node.relaxation(self.enclosed, &self.forms)?;
+        let mut options = Options::default().with_tolerance(MAX_TOLERANCE);
         if self.cutoff().is_finite() {
             let gap = (self.finder.best_value - self.cutoff()) / reduced.unit;
             options = options
                 .with_cutoff(reduced.program_bound(self.cutoff()))
-                .with_tolerance((0.02 * gap).min(1e-4))
-                .with_shortfall_share(tune("SHORT", 0.05));
+                .with_tolerance(MAX_TOLERANCE.min(GAP_SHARE * gap))
+                .with_shortfall_share(SHORTFALL_SHARE);
         }
-        if let Some((moments, multipliers)) =
-            self.node.last.as_ref().filter(|_| tune("WARM", 0.05) < 1.0)
-        {
+        if let Some((moments, multipliers)) = &self.node.last {
             options = options.with_start(moments, multipliers);
         }
         let solution = quadric_sdp::solve(&relaxation, &options, self.visit.budget)?;
         self.bound = self.bound.max(reduced.model_bound(solution.bound));
-        if tune("LOG", 0.0) > 0.5 {
-            eprintln!(
-                "node {} depth {} cuts {} it {} {:?} bound {} best {} t {:.3}",
-                self.visit.number,
-                self.node.branches.len(),
-                self.node.cuts.len(),
-                solution.iterations,
-                solution.status,
-                reduced.model_bound(solution.bound),
-                self.finder.best_value,
-                self.visit.budget.elapsed().as_secs_f64()
-            );
-        }
         Ok(solution)
     }
 
     fn descend(&mut self, spread: &Spread, samples: usize) {
-        self.finder.set_penalty(tune("PEN", 1e4));
-        self.finder.descend(&spread.mean[1..], self.visit.budget);
-        self.finder.set_penalty(tune("PEN2", 30.0));
+        self.finder.descend_nearby(&spread.mean[1..], self.visit.budget);
         for _ in 0..samples {
             if self.is_pruned() {
                 return;
@@ -188,8 +164,32 @@ impl Work<'_> {
         }
     }
 
+    /// Adds cuts that the last solution violates; false if there are none.
+    fn cut(&mut self) -> Result<bool, Halt> {
+        let Some((moments, _)) = &self.node.last else { return Ok(false) };
+        let cuts = separate(self.enclosed, &self.forms, moments, &self.node.cuts)?;
+        let found = !cuts.is_empty();
+        self.node.add_cuts(cuts);
+        Ok(found)
+    }
+
+    fn branch(&mut self, solution: &Solution, spread: &Spread) -> Result<Vec<Node>, Halt> {
+        let rose = self.bound - self.visit.bound > STALL * self.shortfall(self.bound);
+        self.node.stalls = if rose { 0 } else { self.node.stalls + 1 };
+        if self.node.stalls > MAX_STALLS {
+            return Ok(Vec::new());
+        }
+        let Self { enclosed, node, forms, .. } = &*self;
+        Splitter { enclosed, node, forms, solution, spread }.split()
+    }
+
     fn cutoff(&self) -> f64 {
         self.visit.gap.cutoff(self.finder.best_value)
+    }
+
+    /// How far `bound` is from pruning. Without a point, the objective's own size stands in.
+    fn shortfall(&self, bound: f64) -> f64 {
+        (self.cutoff() - bound).min(self.enclosed.reduced.unit)
     }
 
     fn is_pruned(&self) -> bool {
@@ -198,8 +198,8 @@ impl Work<'_> {
 
     fn report(&self) {
         let mut progress = Progress::default();
-        (progress.objective, progress.bound, progress.open) =
-            (Some(self.finder.best_value), Some(self.bound), 1);
-        self.brancher.observer.observe(&progress);
+        (progress.objective, progress.bound) = (Some(self.finder.best_value), Some(self.bound));
+        progress.open = 1;
+        self.observer.observe(&progress);
     }
 }

@@ -12,6 +12,10 @@ use quadric_sdp::{Form, Multipliers, Relaxation};
 use crate::halt::Halt;
 use crate::presolve::Enclosed;
 
+/// A cut is idle if its multiplier is below this share of its surplus. A bolder share drops cuts
+/// that the next round has to find again.
+const IDLE: f64 = 0.03;
+
 /// The numbers of two forms with opposite gradients.
 pub(super) type Sides = [usize; 2];
 
@@ -144,11 +148,11 @@ impl Node {
     /// Remembers a solution, and drops the cuts that played no part in it.
     pub(super) fn learn(&mut self, solution: &quadric_sdp::Solution) {
         let mut multipliers = solution.multipliers.clone();
-        let keep = quadric_sdp::tune("KEEP", 1e-3);
+
         let matters: Vec<bool> = (0..self.cuts.len())
             .map(|index| {
                 index < self.fixed_cuts
-                    || multipliers.cuts[index] > keep * solution.surpluses[index]
+                    || multipliers.cuts[index] > IDLE * solution.surpluses[index]
             })
             .collect();
         let mut verdicts = matters.iter().chain(&matters);

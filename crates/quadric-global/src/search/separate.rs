@@ -4,13 +4,18 @@ use std::collections::HashSet;
 
 use ndarray::{Array2, ArrayRef2};
 use quadric_linop::vector::{dot, norm};
-use quadric_sdp::tune;
 
 use super::node::{Cut, Forms, Sides, slabs};
 use crate::dense::product;
 use crate::halt::Halt;
 use crate::presolve::Enclosed;
 
+/// More cuts in a round save rounds, but the cost of a round grows with the cube of their number.
+const CUTS_PER_VARIABLE: usize = 2;
+/// A form may take part in this many times its even share of a round's cuts.
+const MAX_CROWDING: usize = 4;
+/// Puts a triangle's violation on the scale of a product's.
+const TRIANGLE_WEIGHT: f64 = 0.3;
 /// A smaller violation, for forms of norm 1, is the solver's own inaccuracy.
 const MIN_VIOLATION: f64 = 1e-9;
 /// Across a narrower slab, rounding would be magnified too much for triangle cuts to be safe.
@@ -23,7 +28,7 @@ pub(super) fn separate(
     moments: &ArrayRef2<f64>,
     present: &[Cut],
 ) -> Result<Vec<Cut>, Halt> {
-    let wanted = (tune("ADD", 3.0) * moments.nrows() as f64) as usize + 10;
+    let wanted = CUTS_PER_VARIABLE * moments.nrows() + 10;
     let images = product(&forms.0, moments)?;
     let lengths: Vec<f64> = (0..forms.count()).map(|number| norm(forms.get(number))).collect();
     let mut found = products(forms, &images, &lengths)?;
@@ -32,7 +37,7 @@ pub(super) fn separate(
     found.sort_by(|a, b| b.0.total_cmp(&a.0));
 
     // Cuts on the same few forms mend the same fault, so no form may take too large a share.
-    let share = ((tune("SHARE", 4.0) * wanted as f64 / forms.count() as f64) as usize).max(2);
+    let share = (MAX_CROWDING * wanted / forms.count()).max(2);
     let mut uses = vec![0; forms.count()];
     let mut seen: HashSet<Vec<usize>> = present.iter().filter_map(key).collect();
     let chosen = found.into_iter().map(|(_, cut)| cut).filter(|cut| {
@@ -111,7 +116,7 @@ fn triangles(
     let turned = |slab: usize, sign: f64| {
         if sign > 0.0 { slabs[slab] } else { [slabs[slab][1], slabs[slab][0]] }
     };
-    let weight = tune("TRI", 0.3);
+
     let mut found = Vec::new();
     for (a, b) in (0..slabs.len()).flat_map(|a| (a + 1..slabs.len()).map(move |b| (a, b))) {
         // Only the best third slab for each pair, which keeps the list of size n².
@@ -126,7 +131,10 @@ fn triangles(
             }
         }
         if let (violation, Some((p, q, c))) = best {
-            found.push((weight * violation, Cut::Triangle([slabs[a], turned(b, p), turned(c, q)])));
+            found.push((
+                TRIANGLE_WEIGHT * violation,
+                Cut::Triangle([slabs[a], turned(b, p), turned(c, q)]),
+            ));
         }
     }
     Ok(found)
