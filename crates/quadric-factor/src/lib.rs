@@ -20,11 +20,13 @@
 mod backend;
 mod cholesky;
 mod eigen;
+mod lu;
 mod product;
 mod sparse_cholesky;
 
 pub use cholesky::Cholesky;
 pub use eigen::SymmetricEigen;
+pub use lu::Lu;
 pub use product::{multiply, multiply_add, symmetrise};
 pub use sparse_cholesky::SparseCholesky;
 
@@ -55,6 +57,9 @@ pub enum Error {
     /// The matrix last given to a Cholesky factorisation is not positive definite, or none was given.
     #[error("the matrix is not positive definite")]
     NotDefinite,
+    /// The matrix has no inverse.
+    #[error("the matrix is singular")]
+    Singular,
     /// The eigenvalue iteration reached its limit.
     #[error("the eigenvalue iteration did not converge")]
     NotConverged,

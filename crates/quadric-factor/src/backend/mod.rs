@@ -4,6 +4,7 @@
 mod faer;
 #[cfg(feature = "lapack")]
 mod lapack;
+pub mod lu;
 pub mod sparse;
 
 #[cfg(not(feature = "lapack"))]
@@ -14,7 +15,7 @@ pub use self::lapack::Scratch;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2};
 
 /// Owned matrices are stored by columns. A `bool` result means success.
-pub trait Kernels: Sized + sparse::SparseKernels {
+pub trait Kernels: Sized + lu::LuKernels + sparse::SparseKernels {
     /// `out = factor · a · b`, plus the old `out` if `accumulate`.
     fn product(
         out: ArrayViewMut2<Self>,
