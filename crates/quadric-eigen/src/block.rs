@@ -56,6 +56,13 @@ impl<T: Real> Block<T> {
         add_combination(y, weights, &self.entries[first * self.rows..]);
     }
 
+    /// A combination of the leading columns.
+    pub fn combine(&self, weights: &[T]) -> Vec<T> {
+        let mut sum = vec![T::zero(); self.rows];
+        self.add_to(0, weights, &mut sum);
+        sum
+    }
+
     /// The matrix of inner products `self' · other`.
     pub fn gram(&self, other: &Self) -> Array2<T> {
         let mut products = vec![T::zero(); self.len()];

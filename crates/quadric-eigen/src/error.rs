@@ -49,6 +49,13 @@ pub enum Error {
 }
 
 impl Error {
+    pub(crate) fn square_size<T>(operator: &dyn quadric_linop::Operator<T>) -> Result<usize, Self> {
+        match operator.size() {
+            (rows, columns) if rows == columns => Ok(rows),
+            (rows, columns) => Err(Self::NotSquare(rows, columns)),
+        }
+    }
+
     pub(crate) fn singular(shift: impl crate::Real) -> Self {
         Self::SingularShift(shift.to_f64().unwrap_or(f64::NAN))
     }

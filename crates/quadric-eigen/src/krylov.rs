@@ -4,6 +4,7 @@
 //! in the inner product `x'By`.
 
 use ndarray::{Array2, ArrayRef2, ArrayView1, ArrayView2, s};
+use quadric_core::Stop;
 use quadric_linop::vector::{divide, dot, norm};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -11,6 +12,7 @@ use rand_chacha::ChaCha8Rng;
 use crate::block::Block;
 use crate::chebyshev::Filter;
 use crate::problem::{Mode, Problem};
+use crate::witness::Witness;
 use crate::{Error, Real, real};
 
 /// A sweep that keeps this share of the length needs no other (Daniel and others 1976).
@@ -32,6 +34,23 @@ const MAX_GROWN_BASIS: usize = 256;
 /// The share of the spare Ritz vectors that each restart keeps. With a fixed share the same
 /// shifts come round again and again, and convergence stalls.
 const KEPT_SHARES: [f64; 5] = [0.5, 0.3, 0.6, 0.2, 0.4];
+/// A symmetric projected problem of size m takes about as long as this many m²/n steps.
+const SYMMETRIC_COST: usize = 8;
+/// The same for a sorted Schur form.
+const SCHUR_COST: usize = 64;
+
+/// How a pass of restarted iteration ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Outcome {
+    Found,
+    /// Found, but in an invariant subspace, which says nothing of the rest of the space.
+    Trapped,
+    /// Found, with the whole space in view.
+    Exhausted,
+    /// A search showed that nothing passes the bar.
+    Clear,
+    Stopped(Stop),
+}
 
 pub struct Krylov<'a, T> {
     problem: &'a Problem<'a, T>,
@@ -125,8 +144,47 @@ impl<'a, T: Real> Krylov<'a, T> {
         Err(Error::NotDefinite)
     }
 
+    /// Extends the basis until it is time to solve the projected problem, or a limit is reached.
+    pub fn advance(
+        &mut self,
+        locked: &Block<T>,
+        mut witness: Option<&mut Witness<T>>,
+    ) -> Result<Result<(), Stop>, Error> {
+        for _ in 0..self.stride() {
+            if let Err(stop) =
+                self.problem.check_limits(self.filter.map_or(1, |filter| filter.degree))
+            {
+                return Ok(Err(stop));
+            }
+            self.extend(locked)?;
+            witness.iter_mut().for_each(|witness| witness.extend(self.coupling()[self.len() - 1]));
+            if self.invariant || self.is_full() {
+                break;
+            }
+        }
+        Ok(Ok(()))
+    }
+
+    /// The steps between solutions of the projected problem, which take about m³ operations each,
+    /// against nm for a step.
+    fn stride(&self) -> usize {
+        let (size, cost) = (self.len(), if self.symmetric { SYMMETRIC_COST } else { SCHUR_COST });
+        let degree = self.filter.map_or(1, |filter| filter.degree);
+        1 + (cost * size * size / (self.problem.size * degree)).min(size / 3)
+    }
+
+    /// How a pass has ended that is to hand over `found` vectors.
+    pub fn outcome(&self, found: usize, trapped: bool) -> Outcome {
+        match found {
+            0 => Outcome::Clear,
+            _ if self.len() == self.problem.size => Outcome::Exhausted,
+            _ if trapped => Outcome::Trapped,
+            _ => Outcome::Found,
+        }
+    }
+
     /// Takes the next vector into the basis, and makes another from its image.
-    pub fn extend(&mut self, locked: &Block<T>) -> Result<(), Error> {
+    fn extend(&mut self, locked: &Block<T>) -> Result<(), Error> {
         let last = self.len();
         self.basis.push(&self.next);
         let mut iterate = |x: &[T], y: &mut [T]| self.problem.iterate(x, y, &mut self.buffer);
@@ -154,14 +212,6 @@ impl<'a, T: Real> Krylov<'a, T> {
         if self.is_plain() {
             self.problem.raise_norm(bound);
         }
-    }
-
-    /// Whether it is time to solve the projected problem, last solved `steps` steps ago: that
-    /// takes about m³ operations, against nm for a step.
-    pub fn is_due(&self, steps: usize) -> bool {
-        let size = self.len();
-        let interval = (4 * size * size / self.problem.size).min(size / 4);
-        self.invariant || self.is_full() || self.filter.is_some() || steps > interval
     }
 
     /// How many Ritz vectors the next restart should keep, of which `wanted` are wanted.
@@ -258,4 +308,9 @@ impl<'a, T: Real> Krylov<'a, T> {
             ratio => Ok(ratio.sqrt() * length.sqrt()),
         }
     }
+}
+
+/// `estimate / target`, where an estimate of 0 meets any target.
+pub fn ratio<T: Real>(estimate: T, target: T) -> T {
+    if estimate.is_zero() { estimate } else { estimate / target }
 }

@@ -2,7 +2,7 @@
 
 use quadric_core::Limits;
 
-use crate::{Error, Real, real};
+use crate::{Complex, Error, Real, real};
 
 /// The part of the spectrum that is wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,13 +17,17 @@ pub enum Which {
 }
 
 impl Which {
-    /// A score that is higher for values that are wanted more. It is its own inverse.
+    /// A score that is higher for values that are wanted more. At one end, it is its own inverse.
     pub(crate) fn merit<T: Real>(self, value: T) -> T {
         match self {
             Self::Smallest => -value,
             Self::Largest => value,
             Self::LargestMagnitude => value.abs(),
         }
+    }
+
+    pub(crate) fn complex_merit<T: Real>(self, value: Complex<T>) -> T {
+        if self == Self::LargestMagnitude { value.norm() } else { self.merit(value.re) }
     }
 }
 

@@ -6,7 +6,8 @@ use quadric_core::{Budget, Stop};
 use quadric_linop::Operator;
 use quadric_linop::vector::{dot, norm};
 
-use crate::{Error, Mass, Options, Real, ShiftInvert, Which, real};
+use crate::block::Block;
+use crate::{Complex, Error, Mass, Options, Real, ShiftInvert, Which, real};
 
 /// A residual of this many ε‖A‖ can be reached and measured in spite of rounding.
 pub const ROUNDING: f64 = 64.0;
@@ -50,10 +51,7 @@ impl<'a, T: Real> Problem<'a, T> {
         which: Which,
         options: &'a Options<T>,
     ) -> Result<Self, Error> {
-        let (size, columns) = operator.size();
-        if size != columns {
-            return Err(Error::NotSquare(size, columns));
-        }
+        let size = Error::square_size(operator)?;
         options.check(size, count)?;
         Ok(Self {
             operator,
@@ -114,6 +112,42 @@ impl<'a, T: Real> Problem<'a, T> {
         }
     }
 
+    /// Appends the columns of `found` to `vectors`, and `A` times each to `images`.
+    pub fn append_with_images(
+        &self,
+        found: &Block<T>,
+        vectors: &mut Block<T>,
+        images: &mut Block<T>,
+    ) -> Result<(), Error> {
+        let mut image = vec![T::zero(); self.size];
+        for vector in (0..found.len()).map(|index| found.column(index)) {
+            self.multiply(vector, &mut image);
+            if !norm(&image).is_finite() {
+                return Err(Error::NotFinite("a product with the operator"));
+            }
+            vectors.push(vector);
+            images.push(&image);
+        }
+        Ok(())
+    }
+
+    /// A score that is higher for eigenvalues of the problem that are wanted more.
+    pub fn rank(&self, value: Complex<T>) -> T {
+        match self.mode {
+            Mode::Inverted(shift, _) => -(value - shift).norm(),
+            _ => self.which.complex_merit(value),
+        }
+    }
+
+    /// The merit at which a value of the iterated operator outranks `value` by `margin`.
+    pub fn bar(&self, value: Complex<T>, margin: T) -> T {
+        match (self.rank(value) + margin, self.mode) {
+            (rank, Mode::Inverted(..)) if rank >= T::zero() => T::infinity(),
+            (rank, Mode::Inverted(..)) => -rank.recip(),
+            (rank, _) => rank,
+        }
+    }
+
     pub fn count_product(&self) {
         self.products.set(self.products() + 1);
     }
@@ -142,6 +176,11 @@ impl<'a, T: Real> Problem<'a, T> {
     /// The residual that rounding excuses in a unit vector, at an eigenvalue of this magnitude.
     pub fn rounding(&self, magnitude: T) -> T {
         T::epsilon() * real(ROUNDING) * (self.norm() + magnitude * self.mass_norm)
+    }
+
+    /// The residual that meets the tolerance, where there is no `B`.
+    pub fn allowed(&self, magnitude: T) -> T {
+        self.options.accepted(magnitude).max(self.rounding(magnitude))
     }
 
     /// The residual under the inverse, at its eigenvalue of magnitude `inverted`, that ensures

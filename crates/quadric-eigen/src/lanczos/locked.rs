@@ -1,14 +1,12 @@
 //! The pairs found so far, measured against the problem itself.
 
-use std::cmp::Ordering;
-
 use ndarray::Axis;
 use quadric_factor::{SymmetricEigen, symmetrise};
 use quadric_linop::vector::{add_scaled, norm};
 
 use crate::block::Block;
 use crate::problem::{Mode, Problem};
-use crate::{Eigenpairs, Error, Real, Status};
+use crate::{Eigenpairs, Error, Real, Status, compare};
 
 #[derive(Clone, Copy)]
 struct Pair<T> {
@@ -43,18 +41,10 @@ impl<'a, T: Real> Locked<'a, T> {
         if found.len() == 0 {
             return Ok(());
         }
-        let mut image = vec![T::zero(); self.problem.size];
-        for vector in (0..found.len()).map(|index| found.column(index)) {
-            self.problem.multiply(vector, &mut image);
-            if !norm(&image).is_finite() {
-                return Err(Error::NotFinite("a product with the operator"));
-            }
-            self.vectors.push(vector);
-            self.images.push(&image);
-        }
+        self.problem.append_with_images(found, &mut self.vectors, &mut self.images)?;
         let values = self.rayleigh_ritz()?;
-        let mut buffer = Vec::new();
-        let measure = |(index, value)| self.measure(index, value, &mut image, &mut buffer);
+        let (mut difference, mut buffer) = (vec![T::zero(); self.problem.size], Vec::new());
+        let measure = |(index, value)| self.measure(index, value, &mut difference, &mut buffer);
         self.pairs = values.into_iter().enumerate().map(measure).collect();
         Ok(())
     }
@@ -70,7 +60,8 @@ impl<'a, T: Real> Locked<'a, T> {
         let mut eigen = SymmetricEigen::new(gram.nrows());
         let (values, rotation) = eigen.pairs(&gram)?;
         let mut order: Vec<usize> = (0..values.len()).collect();
-        order.sort_by(|&i, &j| compare(self.rank(values[j]), self.rank(values[i])));
+        let rank = |index: usize| self.problem.rank(values[index].into());
+        order.sort_by(|&i, &j| compare(rank(j), rank(i)));
         let rotation = rotation.select(Axis(1), &order);
         self.vectors.rotate(&rotation)?;
         self.images.rotate(&rotation)?;
@@ -99,22 +90,10 @@ impl<'a, T: Real> Locked<'a, T> {
         }
     }
 
-    /// A score that is higher for eigenvalues that are wanted more.
-    fn rank(&self, value: T) -> T {
-        match self.problem.mode {
-            Mode::Inverted(shift, _) => -(value - shift).abs(),
-            _ => self.problem.which.merit(value),
-        }
-    }
-
     /// The merit that a value of the iterated operator must pass to displace the last wanted
     /// pair, the last but one, and so on.
     pub fn bars(&self) -> Vec<T> {
-        let bar = |pair: &Pair<T>| match (self.rank(pair.value) + pair.margin, self.problem.mode) {
-            (rank, Mode::Inverted(..)) if rank >= T::zero() => T::infinity(),
-            (rank, Mode::Inverted(..)) => -rank.recip(),
-            (rank, _) => rank,
-        };
+        let bar = |pair: &Pair<T>| self.problem.bar(pair.value.into(), pair.margin);
         self.pairs[..self.problem.count].iter().rev().map(bar).collect()
     }
 
@@ -163,8 +142,4 @@ impl<'a, T: Real> Locked<'a, T> {
             products: problem.products(),
         }
     }
-}
-
-pub fn compare<T: Real>(a: T, b: T) -> Ordering {
-    a.partial_cmp(&b).unwrap_or(Ordering::Equal)
 }

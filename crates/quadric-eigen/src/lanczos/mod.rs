@@ -8,14 +8,14 @@
 mod locked;
 mod pass;
 mod ritz;
-mod witness;
 
 use quadric_linop::Operator;
 
+use crate::krylov::Outcome;
 use crate::problem::Problem;
 use crate::{Eigenpairs, Error, Mass, Options, Real, ShiftInvert, Status, Which};
 use locked::Locked;
-use pass::{Goal, Outcome, Passes};
+use pass::{Goal, Passes};
 
 /// After this many passes in a row that lock nothing new, the tolerance is out of reach.
 const MAX_SETBACKS: usize = 4;
@@ -82,9 +82,10 @@ fn solve<T: Real>(problem: &Problem<T>) -> Result<Eigenpairs<T>, Error> {
         match outcome {
             Outcome::Stopped(stop) => return Ok(run.locked.into_converged(stop.into())),
             Outcome::Clear => drop(run.unsearched.pop()),
-            Outcome::Exhausted => run.unsearched.clear(),
+            // Only this goal takes from the whole space all that is still wanted.
+            Outcome::Exhausted if matches!(goal, Goal::Find { .. }) => run.unsearched.clear(),
             Outcome::Trapped => run.searching = true,
-            Outcome::Found => {}
+            Outcome::Found | Outcome::Exhausted => {}
         }
         run.review();
     }

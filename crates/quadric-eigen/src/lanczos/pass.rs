@@ -1,14 +1,13 @@
 //! One pass of restarted Lanczos, in the complement of the locked vectors.
 
 use ndarray::Axis;
-use quadric_core::Stop;
 
 use super::ritz::Ritz;
-use super::witness::Witness;
 use crate::block::Block;
 use crate::chebyshev::{Ends, Filter};
-use crate::krylov::Krylov;
+use crate::krylov::{Krylov, Outcome, ratio};
 use crate::problem::{Mode, Problem, ROUNDING};
+use crate::witness::Witness;
 use crate::{Error, Real, Which, real};
 
 /// Estimates aim at this share of the tolerance, so that measured residuals seldom miss it.
@@ -29,17 +28,6 @@ pub enum Goal<T> {
     Mend { start: Vec<T> },
     /// The pairs at one end whose merits pass these rising bars, or evidence that there are none.
     Search { end: Which, bars: Vec<T> },
-}
-
-pub enum Outcome {
-    Found,
-    /// Found, but in an invariant subspace, which says nothing of the rest of the space.
-    Trapped,
-    /// Found, with the whole space in view.
-    Exhausted,
-    /// The search showed that nothing passes the bar.
-    Clear,
-    Stopped(Stop),
 }
 
 /// How one attempt at a goal ended.
@@ -107,40 +95,34 @@ impl<'a, T: Real> Passes<'a, T> {
     fn attempt(&mut self, goal: &Goal<T>, locked: &Block<T>) -> Result<Attempt<T>, Error> {
         let (which, mut witness) = match goal {
             Goal::Search { end, bars } => {
-                (*end, Some(Witness::new(self.forward(end.merit(bars[0])), self.problem.size)))
+                let bar = end.merit(self.forward(end.merit(bars[0])));
+                (*end, Some(Witness::new(bar, self.problem.size)))
             }
             _ => (self.problem.which, None),
         };
-        let (mut steps, mut trapped, mut last_shortfall) = (0, false, T::infinity());
+        let (mut trapped, mut last_shortfall) = (false, T::infinity());
         loop {
-            let step = self.krylov.filter.map_or(1, |filter| filter.degree);
-            if let Err(stop) = self.problem.check_limits(step) {
+            if let Err(stop) = self.krylov.advance(locked, witness.as_mut())? {
                 self.salvage(goal, which)?;
                 return Ok(Attempt::Over(Outcome::Stopped(stop)));
             }
-            self.krylov.extend(locked)?;
-            witness.iter_mut().for_each(|witness| witness.extend(&self.krylov));
-            steps += 1;
-            if !self.krylov.is_due(steps) {
-                continue;
-            }
-            steps = 0;
             let ritz = self.ritz(which)?;
             if self.has_overshot(&ritz, which) {
                 return self.refilter(goal, which, &ritz);
             }
-            let exhausted = self.krylov.len() + locked.len() == self.problem.size;
             trapped |= self.krylov.invariant;
             let wanted = self.wanted(goal, &ritz);
-            let shortfall = self.shortfall(&ritz, wanted, witness.as_ref());
+            let shortfall = match &witness {
+                // A copy of the last wanted value holds the witness back, but converges itself.
+                Some(witness) if wanted == 0 => witness
+                    .shortfall(ritz.merits(which))
+                    .min(ratio(ritz.estimates[0], self.krylov.negligible())),
+                _ => self.shortfall(&ritz, wanted),
+            };
             if shortfall <= T::one() {
+                let outcome = self.krylov.outcome(wanted, trapped);
                 self.krylov.basis.rotate(&ritz.vectors(0..wanted))?;
-                return Ok(Attempt::Over(match goal {
-                    Goal::Search { .. } if wanted == 0 => Outcome::Clear,
-                    Goal::Find { .. } if exhausted => Outcome::Exhausted,
-                    _ if trapped => Outcome::Trapped,
-                    _ => Outcome::Found,
-                }));
+                return Ok(Attempt::Over(outcome));
             }
             if self.krylov.invariant && self.krylov.filter.is_some() {
                 self.may_filter = false;
@@ -154,9 +136,10 @@ impl<'a, T: Real> Passes<'a, T> {
                 }
                 last_shortfall = shortfall;
                 let kept = self.krylov.to_keep(wanted.max(1));
-                let vectors = ritz.vectors(0..kept);
-                self.krylov.restart(&vectors, &ritz.diagonal(kept))?;
-                witness.iter_mut().for_each(|witness| witness.restart(&vectors));
+                witness
+                    .iter_mut()
+                    .for_each(|witness| witness.discard(ritz.merits(which).skip(kept)));
+                self.krylov.restart(&ritz.vectors(0..kept), &ritz.diagonal(kept))?;
             }
         }
     }
@@ -187,16 +170,12 @@ impl<'a, T: Real> Passes<'a, T> {
         }
     }
 
-    /// The factor by which the pass is still short of its goal.
-    fn shortfall(&self, ritz: &Ritz<T>, wanted: usize, witness: Option<&Witness<T>>) -> T {
-        match witness {
-            // A copy of the last wanted value holds the witness back, but converges itself.
-            Some(witness) if wanted == 0 => {
-                witness.shortfall().min(ratio(ritz.estimates[0], self.krylov.negligible()))
-            }
-            _ if wanted > ritz.values.len() => T::infinity(),
-            _ => (0..wanted).map(|index| self.pair_shortfall(ritz, index)).fold(T::zero(), T::max),
+    /// The factor by which the wanted pairs are still short of the tolerance.
+    fn shortfall(&self, ritz: &Ritz<T>, wanted: usize) -> T {
+        if wanted > ritz.values.len() {
+            return T::infinity();
         }
+        (0..wanted).map(|index| self.pair_shortfall(ritz, index)).fold(T::zero(), T::max)
     }
 
     fn pair_shortfall(&self, ritz: &Ritz<T>, index: usize) -> T {
@@ -278,17 +257,10 @@ impl<'a, T: Real> Passes<'a, T> {
         // The witness of a search holds only for a random start.
         let start = if let Goal::Find { count, .. } = goal {
             let weights = ritz.vectors(0..ritz.values.len().min(*count)).sum_axis(Axis(1));
-            let mut sum = vec![T::zero(); self.problem.size];
-            self.krylov.basis.add_to(0, &weights.to_vec(), &mut sum);
-            Some(sum)
+            Some(self.krylov.basis.combine(&weights.to_vec()))
         } else {
             None
         };
         Ok(Attempt::Refilter(self.best_filter(goal, which, ritz), start))
     }
-}
-
-/// `estimate / target`, where an estimate of 0 meets any target.
-fn ratio<T: Real>(estimate: T, target: T) -> T {
-    if estimate.is_zero() { estimate } else { estimate / target }
 }

@@ -3,9 +3,8 @@
 use ndarray::{Array2, ArrayView1, Axis};
 use quadric_factor::SymmetricEigen;
 
-use super::locked::compare;
 use crate::krylov::Krylov;
-use crate::{Error, Real, Which};
+use crate::{Error, Real, Which, compare};
 
 /// Ritz pairs in order of merit, the best first.
 pub struct Ritz<T> {
@@ -36,6 +35,10 @@ impl<T: Real> Ritz<T> {
                 .collect(),
             vectors,
         })
+    }
+
+    pub fn merits(&self, which: Which) -> impl Iterator<Item = T> {
+        self.values.iter().map(move |&value| which.merit(value))
     }
 
     pub fn vectors(&self, indices: impl IntoIterator<Item = usize>) -> Array2<T> {
