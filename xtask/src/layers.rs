@@ -8,10 +8,10 @@ use crate::{Outcome, workspace_root};
 
 const LAYERS: &[&[&str]] = &[
     &["quadric-core", "quadric-factor", "quadric-linop"],
-    &["quadric-eigen", "quadric-model", "quadric-tree"],
-    &["quadric-io", "quadric-sdp", "quadric-testgen", "quadric-trs"],
-    &["quadric-local"],
-    &["quadric-global"],
+    &["quadric-eigen", "quadric-ellipsoid", "quadric-model", "quadric-tree"],
+    &["quadric-convex", "quadric-io", "quadric-sdp", "quadric-testgen", "quadric-trs"],
+    &["quadric-bundle", "quadric-local"],
+    &["quadric-cppa", "quadric-ebl", "quadric-global"],
     &["quadric"],
     &["quadric-cli", "xtask"],
 ];

@@ -1,5 +1,5 @@
-//! What every Quadric solver shares: limits on a run, cancellation, the optimality gap, and
-//! progress reports.
+//! What every Quadric solver shares: limits on a run, cancellation, the optimality gap,
+//! progress reports, and the interface of a user's function.
 //!
 //! ```
 //! use quadric_core::{Cancel, Limits, Stop};
@@ -14,8 +14,10 @@
 
 mod gap;
 mod limits;
+mod oracle;
 mod progress;
 
 pub use gap::Gap;
 pub use limits::{Budget, Cancel, Limits, Stop};
+pub use oracle::{Fallible, Fault, Oracle};
 pub use progress::{Observer, Progress};
