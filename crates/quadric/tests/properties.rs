@@ -90,7 +90,7 @@ impl Instance {
             model.row("r", function.quadratic(), *range);
         }
         let model = model.build().unwrap();
-        let solved = solve(&model, &options.with_limits(Limits::default().with_steps(5000)));
+        let solved = solve(&model, &options.with_limits(Limits::default().with_steps(600)));
         match solved {
             Ok(solution) if matches!(solution.status, Status::Optimal | Status::Infeasible) => {
                 solution

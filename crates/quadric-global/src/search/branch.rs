@@ -17,9 +17,8 @@ const FALLBACK_PERIOD: usize = 4;
 const MIN_SHARE: f64 = 0.2;
 /// The children of a variable overlap by this share, so that rounding leaves no crack between them.
 const OVERLAP: f64 = 1e-12;
-/// A smaller variance, or a smaller loss, is rounding.
+/// A smaller variance is rounding.
 const MIN_VARIANCE: f64 = 1e-16;
-const MIN_LOSS: f64 = 1e-14;
 
 pub(super) struct Splitter<'a> {
     pub enclosed: &'a Enclosed,
@@ -27,6 +26,8 @@ pub(super) struct Splitter<'a> {
     pub forms: &'a Forms,
     pub solution: &'a Solution,
     pub spread: &'a Spread,
+    /// How far the bound is from pruning, in the program's units.
+    pub shortfall: f64,
 }
 
 impl Splitter<'_> {
@@ -44,7 +45,7 @@ impl Splitter<'_> {
         if self.enclosed.reduced.is_even {
             return self.split_cone(&cost);
         }
-        Ok(self.split_at(self.spread.split(costliest_direction(self.spread, &cost)?)))
+        Ok(self.split_at(self.spread.split(self.costliest_direction(self.spread, &cost)?)))
     }
 
     fn is_box(&self) -> bool {
@@ -80,7 +81,7 @@ impl Splitter<'_> {
     fn split_cone(&self, cost: &Array2<f64>) -> Result<Vec<Node>, Halt> {
         if self.node.branches.is_empty() {
             // Of any point and its negative, one lies on the first side.
-            let mut children = self.split_at(costliest_direction(self.spread, cost)?);
+            let mut children = self.split_at(self.costliest_direction(self.spread, cost)?);
             children.truncate(1);
             return Ok(children);
         }
@@ -92,7 +93,7 @@ impl Splitter<'_> {
         let Ok(spread) = Spread::new(&self.solution.moments, anchor) else {
             return Ok(self.split_at(self.spread.split(self.widest_coordinate())));
         };
-        Ok(self.split_at(spread.split(costliest_direction(&spread, cost)?)))
+        Ok(self.split_at(spread.split(self.costliest_direction(&spread, cost)?)))
     }
 
     /// Each child gets a side of `form`, and that times the opposite support plane.
@@ -139,13 +140,15 @@ impl Splitter<'_> {
         };
         vec![child(sides[0], share), child(sides[1], 1.0 - share)]
     }
-}
 
-/// The normal that is conjugate, in the cost, to the axis of the spread that loses most.
-fn costliest_direction(spread: &Spread, cost: &Array2<f64>) -> Result<Vec<f64>, Halt> {
-    let (losses, mixtures) = eigenpairs(&congruence(cost, &spread.root)?)?;
-    if losses[0] > -MIN_LOSS {
-        return Ok(spread.root.column(losses.len() - 1).to_vec());
+    /// The normal that is conjugate, in the cost, to the axis of the spread that loses most.
+    fn costliest_direction(&self, spread: &Spread, cost: &Array2<f64>) -> Result<Vec<f64>, Halt> {
+        let (losses, mixtures) = eigenpairs(&congruence(cost, &spread.root)?)?;
+        // Were the mean feasible, the losses would add up to the shortfall. If they cannot, the
+        // fault is in rows that the multipliers make light of, and the longest axis is the safer cut.
+        if -losses[0] * losses.len() as f64 <= self.shortfall {
+            return Ok(spread.root.column(losses.len() - 1).to_vec());
+        }
+        Ok(times(cost, &times(&spread.root, &mixtures.column(0).to_vec())))
     }
-    Ok(times(cost, &times(&spread.root, &mixtures.column(0).to_vec())))
 }

@@ -174,13 +174,15 @@ impl Work<'_> {
     }
 
     fn branch(&mut self, solution: &Solution, spread: &Spread) -> Result<Vec<Node>, Halt> {
-        let rose = self.bound - self.visit.bound > STALL * self.shortfall(self.bound);
+        let shortfall = self.shortfall(self.bound);
+        let rose = self.bound - self.visit.bound > STALL * shortfall;
         self.node.stalls = if rose { 0 } else { self.node.stalls + 1 };
         if self.node.stalls > MAX_STALLS {
             return Ok(Vec::new());
         }
         let Self { enclosed, node, forms, .. } = &*self;
-        Splitter { enclosed, node, forms, solution, spread }.split()
+        let shortfall = shortfall / enclosed.reduced.unit;
+        Splitter { enclosed, node, forms, solution, spread, shortfall }.split()
     }
 
     fn cutoff(&self) -> f64 {
