@@ -1,0 +1,5 @@
+//! Convex minimisation.
+
+mod error;
+
+pub use error::Error;
