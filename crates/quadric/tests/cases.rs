@@ -77,6 +77,16 @@ fn a_nonconvex_row_is_honoured() {
 }
 
 #[test]
+fn branching_converges_where_multipliers_mislead() {
+    let rows = "- 7 x - 7 y - 6 x^2 - 4 x*y - y^2 <= 0; x + 4 x^2 - 4 x*y - 2 y^2 <= 1; \
+                4 x + 7 y >= -8; 2 x + 8 y - 6 x^2 - 3 y^2 <= -3; x^2 + y^2 <= 4";
+    let model =
+        lp(&format!("min 6 x + 5 y - 5 x^2 - 3 y^2; st; {rows}; bounds; x free; y free; end"));
+    let options = Options::default().with_limits(Limits::default().with_steps(200));
+    assert_eq!(solve(&model, &options).unwrap().status, Status::Optimal);
+}
+
+#[test]
 fn the_point_has_the_value_reported() {
     let (_, solution) = solved("min - x*y; bounds; 1 <= x <= 2; 3 <= y <= 5; end");
     assert_eq!((solution.status, solution.objective), (Status::Optimal, Some(-10.0)));
@@ -148,6 +158,7 @@ fn rounded_data_does_not_make_a_model_infeasible() {
 #[test]
 fn unbounded_models_give_a_ray() {
     assert_unbounded("max x; end");
+    assert_unbounded("min y - y^2; st; y <= -1; bounds; idle free; y free; end");
     assert_unbounded("min - x - y; st; 0.3 x - 0.7 y <= 1; 0.6 x - 1.4 y >= -5; end");
     assert_unbounded("min x + y - 3 x*y + y^2; st; x - y >= -1; bounds; 1 <= y <= 2; end");
     assert_unbounded("min x^2 - 2 x*y + y^2 - x; end");

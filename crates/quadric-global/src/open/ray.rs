@@ -60,7 +60,7 @@ pub(crate) fn find_ray(
                 if let Some(witness) =
                     starts.iter().find_map(|start| confirm(problem, start, &direction))
                 {
-                    return Ok(Some(witness));
+                    return Ok(Some(thinned(problem, witness, direction, budget)));
                 }
             }
             (previous, last_radius) = (z, radius);
@@ -140,6 +140,24 @@ fn cleaned(program: &DenseProgram, mut guess: Vec<f64>) -> Result<Vec<Vec<f64>>,
         directions.extend((norm(&direction) > 0.5).then_some(direction));
     }
     Ok(directions)
+}
+
+/// Stops each variable that the ray can do without, so that what is left shows the cause.
+fn thinned(
+    problem: &Simplified,
+    mut witness: Witness,
+    mut direction: Vec<f64>,
+    budget: &Budget,
+) -> Witness {
+    for index in (0..direction.len()).take_while(|_| budget.check().is_ok()) {
+        let rate = std::mem::take(&mut direction[index]);
+        let thinner = (rate != 0.0).then(|| confirm(problem, &witness.0.x, &direction)).flatten();
+        match thinner.filter(|(_, ray)| ray.is_some()) {
+            Some(thinner) => witness = thinner,
+            None => direction[index] = rate,
+        }
+    }
+    witness
 }
 
 fn confirm(problem: &Simplified, start: &[f64], direction: &[f64]) -> Option<Witness> {
