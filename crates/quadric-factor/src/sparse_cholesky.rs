@@ -103,6 +103,25 @@ impl<T: Real> SparseCholesky<T> {
         Ok(())
     }
 
+    /// Overwrites `b` with `Wb`, where `W = L⁻¹P` whitens: `W (H + shift · I) W' = I`.
+    pub fn whiten(&self, b: &mut [T]) -> Result<(), Error> {
+        self.solve_half(false, b)
+    }
+
+    /// Overwrites `b` with `W'b`, for the `W` of [`whiten`](Self::whiten).
+    pub fn whiten_transposed(&self, b: &mut [T]) -> Result<(), Error> {
+        self.solve_half(true, b)
+    }
+
+    fn solve_half(&self, transposed: bool, b: &mut [T]) -> Result<(), Error> {
+        self.check_factored()?;
+        check_shape((b.len(), 1), (self.analysis.size(), 1))?;
+        if let Some(storage) = &self.storage {
+            T::sparse_solve_half(storage, transposed, b);
+        }
+        Ok(())
+    }
+
     fn check_factored(&self) -> Result<(), Error> {
         if self.factored { Ok(()) } else { Err(Error::NotDefinite) }
     }

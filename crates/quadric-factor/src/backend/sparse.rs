@@ -3,10 +3,14 @@
 use std::sync::{Mutex, PoisonError};
 
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::perm::PermRef;
+use faer::perm::{PermRef, permute_rows_in_place};
 use faer::sparse::linalg::amd;
+use faer::sparse::linalg::cholesky::supernodal::SupernodalLltRef;
 use faer::sparse::linalg::cholesky::{
-    LltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
+    LltRef, SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
+};
+use faer::sparse::linalg::triangular_solve::{
+    solve_lower_triangular_in_place, solve_lower_triangular_transpose_in_place,
 };
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
 use faer::{Conj, MatMut, Par, Side};
@@ -65,6 +69,9 @@ pub trait SparseKernels: Sized {
 
     /// Overwrites `b` with `L⁻ᵀL⁻¹b`.
     fn sparse_solve(storage: &Storage<Self>, b: &mut [Self]);
+
+    /// Overwrites `b` with `L⁻¹Pb`, or `P'L⁻ᵀb` if `transposed`.
+    fn sparse_solve_half(storage: &Storage<Self>, transposed: bool, b: &mut [Self]);
 }
 
 macro_rules! sparse_kernels {
@@ -115,6 +122,34 @@ macro_rules! sparse_kernels {
                     Par::Seq,
                     MemStack::new(&mut scratch),
                 );
+            }
+
+            fn sparse_solve_half(storage: &Storage<Self>, transposed: bool, b: &mut [Self]) {
+                let mut scratch = storage.solve_scratch.lock().unwrap_or_else(PoisonError::into_inner);
+                let (stack, size) = (MemStack::new(&mut scratch), b.len());
+                let mut b = MatMut::from_column_major_slice_mut(b, size, 1);
+                if let Some(order) = storage.symbolic.perm().filter(|_| !transposed) {
+                    permute_rows_in_place(b.as_mut(), order, stack);
+                }
+                match storage.symbolic.raw() {
+                    SymbolicCholeskyRaw::Simplicial(symbolic) => {
+                        let lower = SparseColMatRef::new(symbolic.factor(), &storage.values);
+                        match transposed {
+                            false => solve_lower_triangular_in_place(lower, Conj::No, b.as_mut(), Par::Seq),
+                            true => solve_lower_triangular_transpose_in_place(lower, Conj::No, b.as_mut(), Par::Seq),
+                        }
+                    }
+                    SymbolicCholeskyRaw::Supernodal(symbolic) => {
+                        let lower = SupernodalLltRef::new(symbolic, &storage.values);
+                        match transposed {
+                            false => lower.l_solve_with_conj(Conj::No, b.as_mut(), Par::Seq, stack),
+                            true => lower.l_transpose_solve_with_conj(Conj::No, b.as_mut(), Par::Seq, stack),
+                        }
+                    }
+                }
+                if let Some(order) = storage.symbolic.perm().filter(|_| transposed) {
+                    permute_rows_in_place(b, order.inverse(), stack);
+                }
             }
         }
     )*};
