@@ -101,6 +101,15 @@ impl Budget {
         }
     }
 
+    /// What is left after `steps` steps, for a solver that starts a clock of its own.
+    pub fn remaining(&self, steps: u64) -> Limits {
+        Limits {
+            time: self.limits.time.map(|time| time.saturating_sub(self.elapsed())),
+            steps: self.limits.steps.map(|limit| limit.saturating_sub(steps)),
+            cancel: self.limits.cancel.clone(),
+        }
+    }
+
     /// The same clock and cancel switch with another step limit, for a side computation.
     #[must_use]
     pub fn with_steps(&self, steps: u64) -> Self {

@@ -35,6 +35,28 @@ pub enum Error {
         /// Its column.
         column: usize,
     },
+    /// The named operator's products show that it is not symmetric.
+    #[error("{0} is not symmetric: x'Ay and y'Ax differ")]
+    OperatorNotSymmetric(&'static str),
+    /// The named matrix must be positive definite.
+    #[error("{0} is not positive definite")]
+    NotDefinite(&'static str),
+    /// The named operator must be factored, and is too large to be written out.
+    #[error("{what} must be factored, so above size {limit} it must be given by its entries")]
+    NeedsEntries {
+        /// The argument.
+        what: &'static str,
+        /// The largest operator that is written out.
+        limit: usize,
+    },
+    /// The method named is for the other kind of minimiser.
+    #[error("the method {method} does not find the {sought} minimiser")]
+    WrongMethod {
+        /// The method named.
+        method: crate::Method,
+        /// The kind of minimiser asked for.
+        sought: &'static str,
+    },
     /// The named number lies outside its range.
     #[error("{what} is {found}, and must be {needed}")]
     OutOfRange {
@@ -48,4 +70,10 @@ pub enum Error {
     /// A product or a factorisation failed.
     #[error(transparent)]
     Factor(#[from] quadric_factor::Error),
+    /// The operator gave a product that an eigensolver could not use.
+    #[error(transparent)]
+    Eigen(#[from] quadric_eigen::Error),
+    /// The operator gave a product that conjugate gradients could not use.
+    #[error(transparent)]
+    Operator(#[from] quadric_linop::Error),
 }
