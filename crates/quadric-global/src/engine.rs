@@ -6,6 +6,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use crate::halt::Halt;
+use crate::one_row;
 use crate::open::{find_ray, lagrangian_bound, proves_empty};
 use crate::points::{Finder, Point, normal};
 use crate::presolve::{Effort, Enclosed, Reduced, Region, Simplified, enclose};
@@ -56,6 +57,12 @@ struct Run<'a> {
 impl Run<'_> {
     fn settle(&mut self, problem: &Simplified) -> Result<Ending, Halt> {
         self.budget.check()?;
+        if let Ok(Some((point, bound))) = one_row::solve(problem, self.budget) {
+            (self.best, self.bound) = (Some(point), bound);
+            if self.is_closed() {
+                return Ok(Ending::Bounded);
+            }
+        }
         let mut region = self.examine(problem, &problem.model, Effort::Quick)?;
         let mut last_unit = f64::INFINITY;
         for _ in 0..MAX_REFOCUSINGS {

@@ -30,5 +30,6 @@ breakdown_from!(
     quadric_factor::Error,
     quadric_local::Error,
     quadric_model::ModelError,
-    quadric_sdp::Error
+    quadric_sdp::Error,
+    quadric_trs::Error
 );

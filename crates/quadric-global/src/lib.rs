@@ -21,6 +21,7 @@ mod conflict;
 mod dense;
 mod engine;
 mod halt;
+mod one_row;
 mod open;
 mod points;
 mod presolve;

@@ -168,6 +168,23 @@ fn bounds_hold_against_brute_force() {
     });
 }
 
+#[test]
+fn one_quadratic_row_needs_no_tree() {
+    for_seeds(40, |seed| {
+        let mut instance = Instance::random(&mut ChaCha8Rng::seed_from_u64(seed), 12, false);
+        instance.rows.drain(..instance.rows.len() - 1);
+        instance.rows[0].1.lower = [f64::NEG_INFINITY, -1.0, 0.0][seed as usize % 3];
+        let direct = instance.solve(one_thread());
+        assert!(direct.nodes == 0 && direct.gap().unwrap() < 1e-9, "seed {seed}: {direct:?}");
+        // Idle bounds send the same problem through the general engine.
+        let general = Instance { boxed: true, ..instance }.solve(one_thread());
+        assert!(
+            (general.bound.unwrap()..=general.objective.unwrap() + 1e-8)
+                .contains(&direct.objective.unwrap())
+        );
+    });
+}
+
 /// A product of reflections.
 fn rotation(rng: &mut ChaCha8Rng, size: usize) -> Array2<f64> {
     (0..2).fold(Array2::eye(size), |product, _| {

@@ -11,7 +11,7 @@ mod simplify;
 mod support;
 
 pub(crate) use convex::ConvexRow;
-pub(crate) use frame::Frame;
+pub(crate) use frame::{Expressed, Frame};
 pub(crate) use reduced::Reduced;
 pub(crate) use simplify::Simplified;
 
