@@ -56,6 +56,8 @@ pub(crate) struct Frontier<'a, Node, Point> {
     unclaimed: VecDeque<(Node, Visit<'a>)>,
     window: VecDeque<Slot<Node, Point>>,
     merged: u64,
+    /// Of those merged, the nodes that the clock or a cancellation did not cut short.
+    expanded: u64,
     /// The least bound of the leaves.
     leaf_bound: f64,
     best: Option<(f64, Point)>,
@@ -72,6 +74,7 @@ impl<'a, Node, Point> Frontier<'a, Node, Point> {
             unclaimed: VecDeque::new(),
             window: VecDeque::new(),
             merged: 0,
+            expanded: 0,
             leaf_bound: f64::INFINITY,
             best: None,
             stop: None,
@@ -97,6 +100,7 @@ impl<'a, Node, Point> Frontier<'a, Node, Point> {
             let (bound, Some(expansion)) = (*bound, result.take()) else { break };
             self.window.pop_front();
             self.merged += 1;
+            self.expanded += u64::from(self.budget.check().is_ok());
             self.merge(bound, expansion);
             self.issue();
         }
@@ -147,7 +151,7 @@ impl<'a, Node, Point> Frontier<'a, Node, Point> {
 
     pub fn progress(&self) -> Progress {
         let mut progress = Progress::default();
-        progress.steps = self.merged;
+        progress.steps = self.expanded;
         progress.open = (self.waiting.len() + self.window.len()) as u64;
         progress.objective = self.best.as_ref().map(|(value, _)| *value);
         progress.bound = Some(self.bound()).filter(|bound| bound.is_finite());
@@ -158,6 +162,6 @@ impl<'a, Node, Point> Frontier<'a, Node, Point> {
     pub fn into_outcome(self) -> Outcome<Point> {
         let bound = self.bound();
         let stop = self.stop.filter(|_| !self.gap.is_closed(self.best_value(), bound));
-        Outcome { best: self.best, bound, nodes: self.merged, stop }
+        Outcome { best: self.best, bound, nodes: self.expanded, stop }
     }
 }

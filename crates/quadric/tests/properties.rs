@@ -243,7 +243,7 @@ fn the_optimum_survives_shifts_rotations_and_scalings() {
 #[test]
 fn threads_do_not_change_the_result() {
     let mut branched = 0;
-    for seed in 0..trials(30) {
+    for seed in 0..trials(120) {
         let instance = Instance::random(&mut ChaCha8Rng::seed_from_u64(seed), 7, false);
         let [alone, together] = [1, 3].map(|threads| {
             let mut solution =

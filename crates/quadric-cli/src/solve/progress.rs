@@ -12,7 +12,7 @@ pub struct ProgressLine(ProgressBar);
 
 impl ProgressLine {
     pub fn new() -> Self {
-        let style = ProgressStyle::with_template("{spinner} {elapsed:>3}  {wide_msg}");
+        let style = ProgressStyle::with_template("{spinner} {elapsed:>3}  {msg}");
         let bar = ProgressBar::new_spinner()
             .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
         if !bar.is_hidden() {
