@@ -7,6 +7,7 @@
 //! | A point of an intersection, or evidence that it has none | [`Intersection::find_point`] |
 //! | The nearest point of an intersection | [`Projection`] |
 //! | Any smooth objective over a [`ConvexSet`] | [`projected_gradient`] |
+//! | The direction of a bundle method, or the nearest point of a convex hull | [`simplex`] |
 
 mod balls;
 mod error;
@@ -17,6 +18,7 @@ mod projection;
 mod quadratic;
 mod run;
 mod set;
+pub mod simplex;
 mod smooth;
 
 pub use error::Error;
