@@ -13,6 +13,7 @@
 //! # Ok::<(), quadric_testgen::Error>(())
 //! ```
 
+pub mod nonsmooth;
 mod random;
 pub mod trs;
 mod vector;
