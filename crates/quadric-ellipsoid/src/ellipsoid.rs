@@ -125,6 +125,13 @@ impl<T: Real> Ellipsoid<T> {
         self.factor.diagonal().fold(real(ball), |sum, length| sum + length.ln())
     }
 
+    /// Moves the ellipsoid, and keeps its shape.
+    pub fn set_centre(&mut self, centre: &[T]) -> Result<(), Error> {
+        check_vector("the centre", centre, self.dimension())?;
+        self.centre.copy_from_slice(centre);
+        Ok(())
+    }
+
     /// Multiplies every axis by `ratio`, about the centre.
     pub fn scale(&mut self, ratio: T) -> Result<(), Error> {
         check_positive("the ratio", ratio)?;

@@ -45,6 +45,15 @@ fn measures_of_a_tilted_ellipse() {
 }
 
 #[test]
+fn moving_and_scaling_keep_the_proportions() {
+    let mut region = Ellipsoid::<f64>::new(&[0.0; 2], &array![[9.0, 0.0], [0.0, 1.0]]).unwrap();
+    region.set_centre(&[1.0, 2.0]).unwrap();
+    region.scale(2.0).unwrap();
+    assert_close(region.gauge(&[7.0, 2.0]).unwrap(), 1.0);
+    assert_close(region.gauge(&[1.0, 3.0]).unwrap(), 0.5);
+}
+
+#[test]
 fn the_underestimate_is_valid_and_touches_at_the_ends_of_the_major_axis() {
     let mut draw = Draw::new(2);
     for size in 1..7 {
