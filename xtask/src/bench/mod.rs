@@ -1,5 +1,6 @@
 //! `cargo xtask bench`. Every comparison is made within one run, on one machine.
 
+mod kiwiel;
 mod table;
 mod threads;
 
@@ -7,6 +8,8 @@ use crate::Outcome;
 
 #[derive(clap::Subcommand)]
 pub enum Bench {
+    /// Kiwiel's tables for the bundle method, and a comparison with two other methods
+    Kiwiel,
     /// Solve models on one thread and on several, and compare
     Threads(threads::Arguments),
 }
@@ -14,6 +17,7 @@ pub enum Bench {
 impl Bench {
     pub fn run(&self) -> Outcome {
         match self {
+            Self::Kiwiel => kiwiel::run(),
             Self::Threads(arguments) => threads::run(arguments),
         }
     }
