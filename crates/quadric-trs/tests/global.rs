@@ -67,7 +67,9 @@ fn falsehoods(problem: &Problem, optimum: &Optimum, solution: &Solution) -> Vec<
 #[test]
 fn exact_methods_meet_the_reference() {
     let mut faults = Vec::new();
-    for (seed, method) in (0..trials(420)).flat_map(|seed| EXACT.map(|method| (seed, method))) {
+    // On the last seed, triangle interpolation would land on the very kink.
+    let seeds = (0..trials(420)).chain([2740]);
+    for (seed, method) in seeds.flat_map(|seed| EXACT.map(|method| (seed, method))) {
         let (problem, optimum, solution) = run(seed, method);
         let wrong = falsehoods(&problem, &optimum, &solution);
         if solution.status != Status::Optimal || !wrong.is_empty() {

@@ -5,11 +5,13 @@
 use super::family::Sample;
 
 /// Algorithm 2.6.2 keeps its samples this share of the bracket away from the ends.
-const MARGIN: f64 = 1e-3;
+const MARGIN: f64 = 1e-5;
 /// After this many easy samples in a row, it tries the hard end itself.
 const EASY_STREAK: usize = 4;
 /// With `‖x‖` beyond this on the easy side, the maximum is all but a kink.
 const KINK: f64 = 1e2;
+/// On a kink the eigenvalue is double and the sample is useless, so aim this share to its hard side.
+const SHORT_OF_APEX: f64 = 1e-4;
 
 pub(super) struct Bracket {
     lower: f64,
@@ -79,11 +81,11 @@ impl Bracket {
         proposals.into_iter().flatten().chain([self.lower + 0.5 * width]).find(is_inside)
     }
 
-    /// Where the tangents from the two sides meet.
+    /// Just short of where the tangents from the two sides meet.
     fn triangle(&self) -> Option<f64> {
         let (hard, easy) = self.hard.as_ref().zip(self.easy.as_ref())?;
         let rise = easy.value - hard.value - easy.slope * (easy.parameter - hard.parameter);
-        Some(hard.parameter + rise / (hard.slope - easy.slope))
+        Some(hard.parameter + (1.0 - SHORT_OF_APEX) * rise / (hard.slope - easy.slope))
     }
 
     /// The maximum is no lower than the higher sample, so not where the other's tangent is.
