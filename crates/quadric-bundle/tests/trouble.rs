@@ -15,7 +15,7 @@ use quadric_testgen::nonsmooth;
 #[test]
 fn a_function_that_fails_now_and_then_is_still_minimised() {
     for problem in (0..24).map(random) {
-        let calls = Cell::new(0);
+        let calls = Cell::new(0_u64);
         let flaky = |x: &[f64], slope: &mut [f64]| {
             let value = problem.evaluate(x, slope);
             calls.set(calls.get() + 1);
