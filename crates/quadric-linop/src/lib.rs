@@ -2,7 +2,8 @@
 //!
 //! An [`Operator`] has a shape and writes its product into the caller's slice. Dense `ndarray`
 //! matrices, sparse `sprs` matrices and closures are operators, and [`Shifted`], [`LowRank`] and
-//! [`Bordered`] make new ones without forming a matrix.
+//! [`Bordered`] make new ones without forming a matrix. [`Threaded`] shares a sparse product
+//! among threads.
 //!
 //! ```
 //! use quadric_linop::{CgOptions, CgStatus, FromFn, Shifted, conjugate_gradients};
@@ -19,11 +20,13 @@
 
 mod cg;
 mod operator;
+mod sparse;
 pub mod vector;
 mod wrappers;
 
 pub use cg::{CgOptions, CgSolution, CgStatus, conjugate_gradients};
 pub use operator::{FromFn, Operator};
+pub use sparse::Threaded;
 pub use wrappers::{Bordered, LowRank, Shifted};
 
 /// The number types that operators work in: `f32` and `f64`.

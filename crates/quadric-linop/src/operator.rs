@@ -1,7 +1,4 @@
-use std::ops::Deref;
-
 use ndarray::{ArrayBase, ArrayView1, Data, Ix2};
-use sprs::{CsMatBase, SpIndex};
 
 use crate::Real;
 use crate::vector::{add_scaled, dot};
@@ -51,34 +48,6 @@ fn row_times<T: Real>(row: ArrayView1<T>, x: &[T]) -> T {
     match row.as_slice() {
         Some(row) => dot(row, x),
         None => row.iter().zip(x).fold(T::zero(), |sum, (&a, &x)| sum + a * x),
-    }
-}
-
-impl<T, I, P, Pointers, Indices, Values> Operator<T>
-    for CsMatBase<T, I, Pointers, Indices, Values, P>
-where
-    T: Real,
-    I: SpIndex,
-    P: SpIndex,
-    Pointers: Deref<Target = [P]>,
-    Indices: Deref<Target = [I]>,
-    Values: Deref<Target = [T]>,
-{
-    fn size(&self) -> (usize, usize) {
-        self.shape()
-    }
-
-    fn apply(&self, x: &[T], y: &mut [T]) {
-        if self.is_csr() {
-            for (row, y) in self.outer_iterator().zip(y) {
-                *y = row.iter().fold(T::zero(), |sum, (column, &a)| sum + a * x[column]);
-            }
-        } else {
-            y.fill(T::zero());
-            for (column, &x) in self.outer_iterator().zip(x) {
-                column.iter().for_each(|(row, &a)| y[row] += a * x);
-            }
-        }
     }
 }
 

@@ -74,17 +74,40 @@ pub fn three_term<T: Real>(y: &mut [T], factor: T, image: &[T], shift: T, x: &[T
 }
 
 /// `products = V'x`, where `columns` holds the columns of `V` end to end, each as long as `x`.
+///
+/// Columns are taken four at a time, so that `x` is read a quarter as often.
 pub fn dots<T: Real>(products: &mut [T], columns: &[T], x: &[T]) {
-    for (product, column) in products.iter_mut().zip(columns.chunks_exact(x.len().max(1))) {
-        *product = dot(column, x);
+    let mut columns = columns.chunks_exact(x.len().max(1));
+    let count = products.len().min(columns.len());
+    let (fours, rest) = products[..count].as_chunks_mut::<4>();
+    for four in fours {
+        *four = T::simd_dots(next_four(&mut columns), x);
     }
+    rest.iter_mut().zip(columns).for_each(|(product, column)| *product = dot(column, x));
 }
 
 /// `y += V · weights`, where `columns` holds the columns of `V` end to end, each as long as `y`.
+///
+/// Columns are taken four at a time, so that `y` is read and written a quarter as often.
 pub fn add_combination<T: Real>(y: &mut [T], weights: &[T], columns: &[T]) {
-    for (&weight, column) in weights.iter().zip(columns.chunks_exact(y.len().max(1))) {
-        add_scaled(y, weight, column);
+    let mut columns = columns.chunks_exact(y.len().max(1));
+    let (fours, rest) = weights[..weights.len().min(columns.len())].as_chunks::<4>();
+    for &[p, q, r, s] in fours {
+        let [a, b, c, d] = next_four(&mut columns);
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for ((((y, &a), &b), &c), &d) in y.iter_mut().zip(a).zip(b).zip(c).zip(d) {
+                    *y += (p * a + q * b) + (r * c + s * d);
+                }
+            },
+        );
     }
+    rest.iter().zip(columns).for_each(|(&weight, column)| add_scaled(y, weight, column));
+}
+
+fn next_four<'a, T>(columns: &mut impl Iterator<Item = &'a [T]>) -> [&'a [T]; 4] {
+    std::array::from_fn(|_| columns.next().unwrap_or_default())
 }
 
 mod sealed {
@@ -92,9 +115,13 @@ mod sealed {
     pub trait Simd: Sized {
         /// The inner product of slices of one length.
         fn simd_dot(x: &[Self], y: &[Self]) -> Self;
+
+        /// The inner products of four slices with a fifth, all of one length.
+        fn simd_dots(columns: [&[Self]; 4], x: &[Self]) -> [Self; 4];
     }
 
     struct Dot<'a, T>(&'a [T], &'a [T]);
+    struct Dots<'a, T>([&'a [T]; 4], &'a [T]);
 
     macro_rules! simd_dot {
         ($real:ty, $split:ident, $splat:ident, $mul_add:ident, $add:ident, $sum:ident) => {
@@ -121,7 +148,33 @@ mod sealed {
                 }
             }
 
+            impl pulp::WithSimd for Dots<'_, $real> {
+                type Output = [$real; 4];
+
+                #[inline(always)]
+                fn with_simd<S: pulp::Simd>(self, simd: S) -> [$real; 4] {
+                    let ([a, b, c, d], (x, x_tail)) = (self.0.map(S::$split), S::$split(self.1));
+                    let mut sums = [simd.$splat(0.0); 4];
+                    for ((((&x, &a), &b), &c), &d) in x.iter().zip(a.0).zip(b.0).zip(c.0).zip(d.0) {
+                        for (sum, entry) in sums.iter_mut().zip([a, b, c, d]) {
+                            *sum = simd.$mul_add(entry, x, *sum);
+                        }
+                    }
+                    let mut totals = [0.0; 4];
+                    for (lane, tail) in [a.1, b.1, c.1, d.1].into_iter().enumerate() {
+                        let terms = tail.iter().zip(x_tail);
+                        totals[lane] = terms.fold(simd.$sum(sums[lane]), |sum, (a, x)| sum + a * x);
+                    }
+                    totals
+                }
+            }
+
             impl Simd for $real {
+                #[inline]
+                fn simd_dots(columns: [&[Self]; 4], x: &[Self]) -> [Self; 4] {
+                    pulp::Arch::new().dispatch(Dots(columns, x))
+                }
+
                 #[inline]
                 fn simd_dot(x: &[Self], y: &[Self]) -> Self {
                     pulp::Arch::new().dispatch(Dot(x, y))

@@ -1,7 +1,7 @@
 //! Operators and kernels against plain `ndarray` arithmetic.
 
 use ndarray::{Array1, Array2, array, s};
-use quadric_linop::vector::{dot, max_abs, norm};
+use quadric_linop::vector::{add_combination, divide, dot, dots, max_abs, norm, three_term};
 use quadric_linop::*;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -29,6 +29,41 @@ fn every_layout_gives_the_same_product() {
     assert_acts_as(a.slice(s![.., ..;2]), &a.slice(s![.., ..;2]).to_owned());
     assert_acts_as(CsMat::csr_from_dense(a.view(), 0.0), &a);
     assert_acts_as(CsMat::csc_from_dense(a.view(), 0.0), &a);
+}
+
+#[test]
+fn sparse_products_are_right_on_ragged_rows_and_any_number_of_threads() {
+    let mut a = random(700, 400, 2);
+    a.indexed_iter_mut().for_each(|((i, j), entry)| *entry *= f64::from(j < i % 401));
+    let (by_rows, by_columns) =
+        (CsMat::csr_from_dense(a.view(), 0.0), CsMat::csc_from_dense(a.view(), 0.0));
+    assert_acts_as(by_rows.slice_outer(3..9), &a.slice(s![3..9, ..]).to_owned());
+    assert_acts_as(by_rows.to_other_types::<u32, f64, u32>(), &a);
+    assert_acts_as(Threaded::new(by_columns.view()), &a);
+    let x = random(1, 400, 3).row(0).to_vec();
+    let (mut alone, mut shared) = (vec![0.0; 700], vec![f64::NAN; 700]);
+    by_rows.apply(&x, &mut alone);
+    Threaded::new(by_rows.view()).apply(&x, &mut shared);
+    assert_eq!(alone, shared);
+}
+
+#[test]
+fn block_kernels_are_right_at_every_shape() {
+    for (count, length) in (0..10).flat_map(|count| (1..20).map(move |length| (count, length))) {
+        let (block, x) = (random(count, length, 4), random(1, length, 5).row(0).to_owned());
+        let (mut products, mut y) = (vec![f64::NAN; count], x.to_vec());
+        dots(&mut products, block.as_slice().unwrap(), &y);
+        add_combination(&mut y, &products, block.as_slice().unwrap());
+        let errors = [
+            block.dot(&x) - Array1::from(products),
+            block.t().dot(&block.dot(&x)) + &x - Array1::from(y),
+        ];
+        assert!(errors.iter().flatten().all(|error| error.abs() < 1e-12));
+    }
+    let mut y = [1.0, 2.0];
+    three_term(&mut y, 2.0, &[10.0, 20.0], 3.0, &[1.0, -1.0]);
+    divide(&mut y, 4.0);
+    assert_eq!(y, [3.25, 11.0]);
 }
 
 #[test]
