@@ -309,8 +309,3 @@ impl<'a, T: Real> Krylov<'a, T> {
         }
     }
 }
-
-/// `estimate / target`, where an estimate of 0 meets any target.
-pub fn ratio<T: Real>(estimate: T, target: T) -> T {
-    if estimate.is_zero() { estimate } else { estimate / target }
-}

@@ -1,8 +1,17 @@
 //! A few eigenpairs of a large operator, in `f32` or `f64`.
 //!
+//! | Problem | At an end of the spectrum | Nearest a shift |
+//! |---|---|---|
+//! | `Ax = λx`, symmetric | [`lanczos`] | [`lanczos_near`] |
+//! | `Ax = λBx`, symmetric and definite | [`lanczos_generalised`] | [`lanczos_generalised_near`] |
+//! | `Ax = λx`, unsymmetric | [`arnoldi`] | [`arnoldi_near`] |
+//!
+//! An operator is an `ndarray` or `sprs` matrix, a closure, or anything else that implements
+//! [`Operator`]. Residuals are measured rather than estimated, and a repeated eigenvalue is returned
+//! as often as it occurs. [`Options`] says what the tolerance means.
+//!
 //! ```
-//! use quadric_eigen::{Options, Status, Which, lanczos};
-//! use quadric_linop::FromFn;
+//! use quadric_eigen::{FromFn, Options, Status, Which, lanczos};
 //!
 //! // diag(0, 0, 1, 1, 2, 2, …)
 //! let operator = FromFn::new(100, |x: &[f64], y: &mut [f64]| {
@@ -36,6 +45,8 @@ pub use matrix::Matrix;
 pub use num_complex::Complex;
 pub use options::{Options, Which};
 pub use pairs::{Eigenpairs, Status};
+pub use quadric_core::{Cancel, Limits};
+pub use quadric_linop::{FromFn, Operator, Threaded};
 
 /// The number types that the solvers work in: `f32` and `f64`.
 pub trait Real: quadric_linop::Real + quadric_factor::Real {}

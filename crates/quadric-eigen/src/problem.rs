@@ -141,10 +141,14 @@ impl<'a, T: Real> Problem<'a, T> {
 
     /// The merit at which a value of the iterated operator outranks `value` by `margin`.
     pub fn bar(&self, value: Complex<T>, margin: T) -> T {
-        match (self.rank(value) + margin, self.mode) {
-            (rank, Mode::Inverted(..)) if rank >= T::zero() => T::infinity(),
-            (rank, Mode::Inverted(..)) => -rank.recip(),
-            (rank, _) => rank,
+        let rank = self.rank(value);
+        match self.mode {
+            Mode::Inverted(..) => {
+                // The inverse knows a value only up to the rounding in its distance from the shift.
+                let distance = -rank * (T::one() - T::epsilon() * real(ROUNDING)) - margin;
+                if distance > T::zero() { distance.recip() } else { T::infinity() }
+            }
+            _ => rank + margin,
         }
     }
 

@@ -4,7 +4,6 @@ mod common;
 
 use common::*;
 use ndarray::{Array1, Array2, array};
-use quadric_core::Limits;
 use quadric_eigen::*;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
@@ -105,6 +104,13 @@ fn planted_spectra_are_recovered() {
 #[test]
 fn planted_spectra_are_recovered_in_single_precision() {
     (0..200).for_each(|seed| check_planted::<f32>(seed, 1e-4));
+}
+
+/// Outliers far from the real axis converge at once, while a cluster still hides a better value.
+#[test]
+fn converged_outliers_do_not_end_a_search() {
+    check_planted::<f32>(2058, 1e-4);
+    check_planted::<f64>(3642, 2e-10);
 }
 
 #[test]

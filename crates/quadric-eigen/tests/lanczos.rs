@@ -7,9 +7,8 @@ use std::time::Duration;
 
 use common::*;
 use ndarray::{Array2, array};
-use quadric_core::{Cancel, Limits};
 use quadric_eigen::*;
-use quadric_linop::{Bordered, FromFn, Operator};
+use quadric_linop::Bordered;
 use rand::RngExt;
 
 #[test]
@@ -113,6 +112,36 @@ fn the_laplacian_has_its_double_values_with_and_without_the_filter() {
             assert_best(&found.unwrap(), 6, &spectrum, merit(which), 1e-12);
         }
     }
+}
+
+/// Spectra that crowd at their ends, so that the filter comes on, and starts that hide half of them.
+fn check_crowded<T: Real>(seed: u64, error: f64) {
+    let rng = &mut rng(seed);
+    let (size, count) = (rng.random_range(300..900), rng.random_range(1..6));
+    let (scale, which) =
+        ([1e-18, 1.0, 1e18][rng.random_range(0..3)], EVERY_END[rng.random_range(0..3)]);
+    let wave = |i: usize| scale * (9.42 * (i / 3) as f64 / size as f64).cos();
+    let mut spectrum: Vec<f64> = (0..size).map(wave).collect();
+    spectrum[0] *= [1.0, 1.2, -30.0][rng.random_range(0..3)];
+    let matrix = diagonal(spectrum.clone()).map(|&entry| T::from(entry).unwrap());
+    let start = (0..size).map(|i| T::from(i % 2).unwrap()).collect();
+    println!("seed {seed}");
+    let found = lanczos(&matrix, count, which, &Options::default().with_start(start)).unwrap();
+    assert_best(&found, count, &spectrum, merit(which), error * scale);
+}
+
+#[test]
+fn the_filter_loses_no_copy_and_no_hidden_outlier() {
+    (0..25).for_each(|seed| check_crowded::<f64>(seed, 1e-10));
+    (0..25).for_each(|seed| check_crowded::<f32>(seed, 5e-4));
+}
+
+#[test]
+fn a_seed_fixes_the_result() {
+    let matrix = laplacian(12).0;
+    let solve = |seed| lanczos(&matrix, 3, Which::Smallest, &Options::default().with_seed(seed));
+    assert_eq!(solve(1).unwrap().vectors, solve(1).unwrap().vectors);
+    assert_ne!(solve(1).unwrap().vectors, solve(2).unwrap().vectors);
 }
 
 #[test]

@@ -5,7 +5,6 @@ mod common;
 use common::*;
 use ndarray::{Array1, Array2, array};
 use quadric_eigen::*;
-use quadric_linop::FromFn;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use sprs::CsMat;
@@ -60,6 +59,13 @@ fn the_interior_of_the_laplacian_is_reached_through_an_indefinite_factor() {
         let inverse = ShiftInvert::factor(&matrix, shift).unwrap();
         let found = lanczos_near(&matrix, 7, &inverse, &Options::default()).unwrap();
         assert_best(&found, 7, &spectrum, |value| -(value - shift).abs(), 1e-12);
+    }
+}
+
+#[test]
+fn copies_tie_in_spite_of_the_rounding_in_the_inverse() {
+    for seed in [1779, 1918] {
+        check_planted::<f32>(seed, 3e-4);
     }
 }
 

@@ -5,7 +5,7 @@ use num_complex::Complex;
 
 use super::schur::Schur;
 use crate::block::Block;
-use crate::krylov::{Krylov, Outcome, ratio};
+use crate::krylov::{Krylov, Outcome};
 use crate::problem::{Mode, Problem};
 use crate::witness::{RISK, Witness};
 use crate::{Error, Real, real};
@@ -14,6 +14,11 @@ use crate::{Error, Real, real};
 const FIRST_AIM: f64 = 0.25;
 /// Each miss lowers the aim by this factor. A miss repeats much work, so few can be afforded.
 const TIGHTENING: f64 = 1e-3;
+/// Every restart keeps the best fifth of the Ritz values, so those can be waited for.
+const RIVALS_DIVISOR: usize = 5;
+/// Outliers converge long before a cluster gives up a better value. This many restarts allow for
+/// that, and give a small problem some with a larger basis.
+const LONG_SEARCH: usize = 30;
 
 pub enum Goal<T> {
     /// The best `count` values, and the conjugate of the last.
@@ -135,14 +140,19 @@ impl<'a, T: Real> Passes<'a, T> {
         couplings.fold(T::zero(), T::hypot)
     }
 
-    /// Whether nothing passes the bar. The witness is weak where the spectrum surrounds the
-    /// origin, so a best Ritz value that has converged well short of the bar is accepted too.
+    /// Whether nothing passes the bar. The witness may never tell on a spectrum that spreads into
+    /// the plane. So after a long search it is enough that the best Ritz value has converged short
+    /// of the bar, and that its nearest rivals are farther from the bar than their residuals.
     fn is_clear(&self, schur: &Schur<T>, witness: &Witness<T>, bar: T) -> bool {
-        let gap = bar - self.problem.which.complex_merit(schur.value(0));
-        let target =
-            (gap * real(RISK / (self.problem.size as f64).sqrt())).max(self.krylov.negligible());
-        witness.shortfall(self.merits(schur)).min(ratio(self.estimate(schur, 0), target))
-            <= T::one()
+        let sure = real(RISK / (self.problem.size as f64).sqrt());
+        let settled = |(row, merit): (usize, T)| {
+            let target = (bar - merit) * if row == 0 { sure } else { T::one() };
+            self.estimate(schur, row) <= target.max(self.krylov.negligible())
+        };
+        let leaders = 1 + schur.len() / RIVALS_DIVISOR;
+        let long = self.krylov.invariant || self.krylov.restarts >= LONG_SEARCH;
+        witness.shortfall(self.merits(schur)) <= T::one()
+            || (long && self.merits(schur).enumerate().take(leaders).all(settled))
     }
 
     /// Leaves in the basis the wanted Schur vectors that have converged.

@@ -5,7 +5,7 @@ use ndarray::Axis;
 use super::ritz::Ritz;
 use crate::block::Block;
 use crate::chebyshev::{Ends, Filter};
-use crate::krylov::{Krylov, Outcome, ratio};
+use crate::krylov::{Krylov, Outcome};
 use crate::problem::{Mode, Problem, ROUNDING};
 use crate::witness::Witness;
 use crate::{Error, Real, Which, real};
@@ -263,4 +263,9 @@ impl<'a, T: Real> Passes<'a, T> {
         };
         Ok(Attempt::Refilter(self.best_filter(goal, which, ritz), start))
     }
+}
+
+/// `estimate / target`, where an estimate of 0 meets any target.
+fn ratio<T: Real>(estimate: T, target: T) -> T {
+    if estimate.is_zero() { estimate } else { estimate / target }
 }
