@@ -1,5 +1,6 @@
 //! The `quadric` command.
 
+mod eigs;
 mod solve;
 
 use std::io::Write;
@@ -24,11 +25,14 @@ struct Cli {
 enum Command {
     /// Solve a model to global optimality
     Solve(solve::Arguments),
+    /// Find a few eigenvalues of a matrix
+    Eigs(eigs::Arguments),
 }
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Solve(arguments) => solve::run(&arguments),
+        Command::Eigs(arguments) => eigs::run(&arguments),
     };
     outcome.map_or_else(
         |failure| {

@@ -16,7 +16,7 @@ use output::Output;
 use progress::ProgressLine;
 
 /// The shell's code for a process that Ctrl-C ended.
-const ABORTED: i32 = 130;
+pub const ABORTED: i32 = 130;
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -49,7 +49,7 @@ pub struct Arguments {
     output: Option<PathBuf>,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     match text.parse::<f64>() {
         Ok(seconds @ 0.0..) => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
         _ => Err("expected a number of seconds, 0 or more"),

@@ -1,0 +1,136 @@
+//! `quadric eigs`.
+
+use std::io::{self, ErrorKind, Write};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use quadric::{Cancel, Limits};
+use quadric_eigen::{
+    Eigenpairs, Options, ShiftInvert, Threaded, Which, arnoldi, arnoldi_near, lanczos, lanczos_near,
+};
+use serde_json::{Value, json};
+
+use crate::Failure;
+use crate::solve::{ABORTED, seconds};
+
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Arguments {
+    /// The square matrix, in the Matrix Market format, plain or gzipped
+    file: PathBuf,
+    /// How many eigenvalues
+    #[arg(short = 'k', long, value_name = "K")]
+    count: usize,
+    /// Which eigenvalues
+    #[arg(long, value_enum, default_value = "magnitude")]
+    which: End,
+    /// Find the eigenvalues nearest this number instead, by factorising the matrix
+    #[arg(long, value_name = "SHIFT", conflicts_with = "which")]
+    near: Option<f64>,
+    /// Stop when each residual is within this share of its eigenvalue [default: 4e-11]
+    #[arg(long, value_name = "SHARE")]
+    tolerance: Option<f64>,
+    /// Stop after this long, with the eigenvalues that have converged
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
+    /// Seed of the random start vectors
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Print one JSON object in place of the summary
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum End {
+    /// Of smallest real part
+    Smallest,
+    /// Of largest real part
+    Largest,
+    /// Farthest from zero
+    Magnitude,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let matrix = quadric::io::read_matrix(&arguments.file)?;
+    let symmetric = matrix.rows() == matrix.cols()
+        && matrix.iter().all(|(entry, (i, j))| matrix.get(j, i).unwrap_or(&0.0) == entry);
+    let inverse = arguments.near.map(|shift| ShiftInvert::factor(&matrix, shift)).transpose()?;
+
+    let cancel = Cancel::new();
+    let options = arguments.options(cancel.clone());
+    // The first Ctrl-C asks for the result so far; a second does not wait for it.
+    ctrlc::set_handler(move || match cancel.is_cancelled() {
+        false => cancel.cancel(),
+        true => std::process::exit(ABORTED),
+    })?;
+
+    let (operator, count, which) =
+        (Threaded::new(matrix.view()), arguments.count, arguments.which());
+    let report = if symmetric {
+        let found = match &inverse {
+            Some(inverse) => lanczos_near(&operator, count, inverse, &options),
+            None => lanczos(&operator, count, which, &options),
+        }?;
+        arguments.render("lanczos", &found, |&value| json!(value), |value| format!("{value:.11e}"))
+    } else {
+        let found = match &inverse {
+            Some(inverse) => arnoldi_near(&operator, count, inverse, &options),
+            None => arnoldi(&operator, count, which, &options),
+        }?;
+        arguments.render("arnoldi", &found, |z| json!([z.re, z.im]), |z| format!("{z:.11e}"))
+    };
+    match writeln!(io::stdout(), "{report}") {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(format!("cannot print the result: {error}").into())
+        }
+        _ => Ok(()),
+    }
+}
+
+impl Arguments {
+    fn which(&self) -> Which {
+        match self.which {
+            End::Smallest => Which::Smallest,
+            End::Largest => Which::Largest,
+            End::Magnitude => Which::LargestMagnitude,
+        }
+    }
+
+    fn options(&self, cancel: Cancel) -> Options<f64> {
+        let time = self.time_limit.unwrap_or(Duration::MAX);
+        let limits = Limits::default().with_time(time).with_cancel(cancel);
+        let options = Options::default().with_limits(limits).with_seed(self.seed);
+        self.tolerance.into_iter().fold(options, Options::with_tolerance)
+    }
+
+    fn render<V>(
+        &self,
+        method: &str,
+        found: &Eigenpairs<f64, V>,
+        as_json: impl Fn(&V) -> Value,
+        as_text: impl Fn(&V) -> String,
+    ) -> String {
+        if self.json {
+            let report = json!({
+                "status": found.status.to_string(),
+                "values": found.values.iter().map(as_json).collect::<Value>(),
+                "residuals": found.residuals,
+                "products": found.products,
+                "method": method,
+            });
+            return report.to_string();
+        }
+        let values: Vec<String> = found.values.iter().map(as_text).collect();
+        let width = values.iter().map(String::len).fold("value".len(), usize::max);
+        let mut lines = vec![
+            format!("status    {}", found.status),
+            format!("method    {method}"),
+            format!("products  {}", found.products),
+            format!("\n{:>width$}  residual", "value"),
+        ];
+        let rows = values.iter().zip(&found.residuals);
+        lines.extend(rows.map(|(value, residual)| format!("{value:>width$}  {residual:>8.1e}")));
+        lines.join("\n")
+    }
+}
