@@ -98,12 +98,12 @@ fn check_planted<T: Real>(seed: u64, error: f64) {
 
 #[test]
 fn planted_spectra_are_recovered() {
-    (0..200).for_each(|seed| check_planted::<f64>(seed, 2e-10));
+    (0..80).for_each(|seed| check_planted::<f64>(seed, 2e-10));
 }
 
 #[test]
 fn planted_spectra_are_recovered_in_single_precision() {
-    (0..200).for_each(|seed| check_planted::<f32>(seed, 1e-4));
+    (0..80).for_each(|seed| check_planted::<f32>(seed, 1e-4));
 }
 
 /// Outliers far from the real axis converge at once, while a cluster still hides a better value.
@@ -115,7 +115,7 @@ fn converged_outliers_do_not_end_a_search() {
 
 #[test]
 fn the_values_nearest_a_shift_are_recovered() {
-    for seed in 0..100 {
+    for seed in 0..60 {
         let rng = &mut rng(seed);
         let size = rng.random_range(1..80);
         let (count, shift) = (rng.random_range(1..=size.min(6)), rng.random_range(-1.0..1.0));

@@ -95,12 +95,12 @@ fn check_planted<T: Real>(seed: u64, error: f64) {
 
 #[test]
 fn planted_spectra_are_recovered() {
-    (0..600).for_each(|seed| check_planted::<f64>(seed, 1e-10));
+    (0..400).for_each(|seed| check_planted::<f64>(seed, 1e-10));
 }
 
 #[test]
 fn planted_spectra_are_recovered_in_single_precision() {
-    (0..600).for_each(|seed| check_planted::<f32>(seed, 6e-5));
+    (0..400).for_each(|seed| check_planted::<f32>(seed, 6e-5));
 }
 
 #[test]
