@@ -73,11 +73,11 @@ fn room(problem: &Problem, sign: f64, extreme: &Point) -> Room {
     let limit = if sign > 0.0 { problem.upper } else { problem.lower };
     let depth = -sign * extreme.constraint.value.minus(limit);
     // The terms of a constant are exact.
-    let gross = problem.constraint.gross_value(&extreme.x) - problem.constraint.constant.abs();
+    let gross = extreme.constraint.gross - problem.constraint.constant.abs();
     let error = problem.rounding * gross;
     if depth > error {
         Room::Ample
-    } else if depth > problem.constraint.grain(&extreme.x, &extreme.constraint) {
+    } else if depth > extreme.grain() {
         Room::Thin
     } else if depth >= -(error + problem.feasibility) {
         Room::Touching

@@ -41,7 +41,7 @@ struct Iteration<'a> {
     /// How much it was rounded down by.
     allowance: f64,
     closed: bool,
-    /// Whether the gap is small beside the terms that cancel in an objective near zero.
+    /// Whether the latest gap is small beside the terms that cancel in an objective near zero.
     nearly_closed: bool,
     lanczos: Lanczos,
     /// A start for Lanczos that no eigenvector with algebraic entries is orthogonal to.
@@ -79,6 +79,7 @@ impl<'a> Iteration<'a> {
     fn converge(&mut self) -> Result<(), Halt> {
         for _ in 0..MAX_ITERATIONS {
             let closed_before = self.closed;
+            self.nearly_closed = false;
             self.take_bound();
             if self.step_along_path()? {
                 // The gap is of second order in the multiplier's error; one more step mends that.
@@ -100,14 +101,13 @@ impl<'a> Iteration<'a> {
     /// Theorem 6.1: the least value of the Lagrangian is a lower bound.
     fn take_bound(&mut self) {
         let Run { problem, pencil, best, .. } = &mut *self.run;
-        let Point { x, objective, .. } = &pencil.point;
+        let Point { objective, constraint, .. } = &pencil.point;
         self.excess = problem.excess(self.multiplier, &pencil.point);
         let (value, penalty) = (objective.value.rounded(), self.multiplier * self.excess);
-        let gross = Blend::lagrangian(self.multiplier)
-            .gross(problem.objective.gross_value(x), problem.constraint.gross_value(x));
-        let summing = f64::EPSILON * x.len() as f64 * gross;
+        let summing =
+            Blend::lagrangian(self.multiplier).gross(objective.error(), constraint.error());
         self.allowance =
-            pencil.slack + 2.0 * f64::EPSILON * (value.abs() + penalty.abs() + summing);
+            pencil.slack + 2.0 * (f64::EPSILON * (value.abs() + penalty.abs()) + summing);
         self.bound = value + penalty - self.allowance;
         if self.bound > best.bound && !self.closed {
             (best.bound, best.multiplier) = (self.bound, Some(self.multiplier));
@@ -118,7 +118,8 @@ impl<'a> Iteration<'a> {
         let Run { problem, pencil, .. } = &*self.run;
         self.excess.abs() <= problem.feasibility
             || (self.multiplier != 0.0
-                && (self.multiplier * self.excess).abs() <= problem.tolerance(&pencil.point))
+                && (self.multiplier * self.excess).abs()
+                    <= problem.tolerance(self.multiplier, &pencil.point))
     }
 
     /// Theorem 6.2, along the tangent to the path `x(λ)`. Like the next two, it says whether its
@@ -157,17 +158,23 @@ impl<'a> Iteration<'a> {
 
     /// Keeps the feasible point `trial` if it is the best, or if it closes the gap.
     fn offer(&mut self, case: Case) -> bool {
-        let Run { problem, best, .. } = &mut *self.run;
+        let Run { problem, pencil, best, .. } = &mut *self.run;
         let value = self.trial.objective.value.rounded();
-        let gap = value - self.bound;
-        let closes = gap.is_finite() && gap <= problem.tolerance(&self.trial);
+        // A point below the bound is infeasible by more than it should be.
+        let gap = (value - self.bound)
+            .max(self.bound - value - self.multiplier.abs() * problem.feasibility);
+        let closes = gap.is_finite() && gap <= problem.tolerance(self.multiplier, &self.trial);
         if closes {
             (best.bound, best.multiplier, self.closed) = (self.bound, Some(self.multiplier), true);
         }
         if closes || (value < best.objective && !self.closed) {
             best.take(problem, &self.trial, case);
         }
-        let cancelled = (self.multiplier * self.excess).abs();
+        let Point { objective, constraint, .. } = &pencil.point;
+        let affine = Blend::lagrangian(self.multiplier).gross(objective.affine, constraint.affine);
+        let cancelled = (self.multiplier * self.excess)
+            .abs()
+            .min(affine + self.trial.magnitude(self.multiplier));
         self.nearly_closed |=
             gap.is_finite() && gap <= problem.relative_gap * cancelled + 2.0 * self.allowance;
         closes
@@ -215,7 +222,7 @@ impl<'a> Iteration<'a> {
         let room = (self.bracket[ahead] - from).abs();
         let mut step = (if distance < room { distance } else { 0.75 * room }).copysign(self.excess);
         let mut odds = FIRST_RETREAT;
-        // The odds of retreat grow tenfold, so that 40 of them would pass any exponent.
+        // The odds grow tenfold, so within 40 retreats the step has underflowed.
         while self.bracket[0] < from + step && from + step < self.bracket[1] {
             if pencil.minimise(problem, Blend::lagrangian(from + step), meter)? {
                 self.multiplier = from + step;

@@ -10,6 +10,8 @@ use crate::Error;
 
 /// Each pass of a landing gains most of the digits again, and the first may start far away.
 const LANDING_PASSES: usize = 4;
+/// Where floats are too far apart to resolve this share of the terms, no point is called optimal.
+const COARSEST: f64 = 1e-7;
 
 pub struct Problem {
     pub objective: Quadratic,
@@ -63,12 +65,19 @@ pub struct Point {
 impl Point {
     pub fn copy_from(&mut self, other: &Self) {
         self.x.copy_from_slice(&other.x);
-        let pairs =
-            [(&mut self.objective, &other.objective), (&mut self.constraint, &other.constraint)];
-        for (own, other) in pairs {
-            own.value = other.value;
-            own.gradient.copy_from_slice(&other.gradient);
-        }
+        self.objective.copy_from(&other.objective);
+        self.constraint.copy_from(&other.constraint);
+    }
+
+    /// The size of the constant, linear and quadratic parts of the Lagrangian, which may cancel.
+    pub fn magnitude(&self, multiplier: f64) -> f64 {
+        let size = |at: &Expansion| at.value.rounded().abs() + at.affine;
+        Blend::lagrangian(multiplier).gross(size(&self.objective), size(&self.constraint))
+    }
+
+    /// How closely floats around here can meet a limit.
+    pub fn grain(&self) -> f64 {
+        self.constraint.grain(&self.x)
     }
 
     pub fn gradient(&self, blend: Blend, out: &mut [f64]) {
@@ -136,15 +145,15 @@ impl Problem {
     }
 
     pub fn is_feasible(&self, point: &Point) -> bool {
-        self.violation(point)
-            <= self.feasibility + self.constraint.grain(&point.x, &point.constraint)
+        self.violation(point) <= self.feasibility + point.grain()
     }
 
     /// The gap that counts as closed at `point`.
-    pub fn tolerance(&self, point: &Point) -> f64 {
+    pub fn tolerance(&self, multiplier: f64, point: &Point) -> f64 {
         let value = point.objective.value.rounded().abs();
-        let finest = self.objective.grain(&point.x, &point.objective) + f64::EPSILON * value;
-        self.absolute_gap.max(self.relative_gap * value).max(8.0 * finest)
+        let finest = 8.0 * (point.objective.grain(&point.x) + f64::EPSILON * value);
+        let coarsest = COARSEST * point.magnitude(multiplier);
+        self.absolute_gap.max(self.relative_gap * value).max(finest.min(coarsest))
     }
 
     pub fn hessian(&self, blend: Blend, out: &mut Array2<f64>) {
@@ -165,11 +174,7 @@ impl Problem {
     }
 
     pub fn origin(&self) -> Point {
-        let expand = |function: &Quadratic| Expansion {
-            value: Wide::new(function.constant),
-            gradient: function.gradient.iter().map(|&slope| Wide::new(slope)).collect(),
-        };
-        let (objective, constraint) = (expand(&self.objective), expand(&self.constraint));
+        let [objective, constraint] = [&self.objective, &self.constraint].map(Expansion::at_origin);
         Point { x: vec![0.0; self.size()], objective, constraint }
     }
 
@@ -195,7 +200,7 @@ impl Problem {
 
         for pass in 0..=LANDING_PASSES {
             let excess = point.constraint.value.minus(target);
-            let grain = self.constraint.grain(&point.x, &point.constraint);
+            let grain = point.grain();
             if excess.abs() <= grain {
                 return grain.is_finite();
             }

@@ -52,7 +52,7 @@ impl Quadratic {
         if x.len() != self.size() {
             return Err(Error::Length { what: "the point", expected: self.size(), found: x.len() });
         }
-        let mut expansion = Expansion::new(x.len());
+        let mut expansion = Expansion::at_origin(self);
         self.expand(x, &mut expansion);
         Ok(expansion.value.rounded())
     }
@@ -73,15 +73,21 @@ impl Quadratic {
     }
 
     pub(super) fn expand(&self, x: &[f64], expansion: &mut Expansion) {
-        expansion.value = Wide::new(self.constant);
+        let (mut value, mut affine, mut quadratic) =
+            (Wide::new(self.constant), self.constant.abs(), 0.0);
         for (index, row) in self.hessian.rows().into_iter().enumerate() {
             let (linear, half) = (self.gradient[index], 0.5 * x[index]);
-            let terms = row.iter().zip(x);
-            let slope =
-                terms.fold(Wide::new(linear), |sum, (&entry, &x)| sum.plus_product(entry, x));
+            let (mut slope, mut gross) = (Wide::new(linear), 0.0);
+            for (&entry, &x) in row.iter().zip(x) {
+                slope = slope.plus_product(entry, x);
+                gross += (entry * x).abs();
+            }
             expansion.gradient[index] = slope;
-            expansion.value = expansion.value.plus_scaled(half, slope).plus_product(half, linear);
+            value = value.plus_scaled(half, slope).plus_product(half, linear);
+            affine += (linear * x[index]).abs();
+            quadratic += gross * half.abs();
         }
+        (expansion.value, expansion.affine, expansion.gross) = (value, affine, affine + quadratic);
     }
 
     /// `v'Hv`, leaving `Hv` in `product`.
@@ -90,22 +96,17 @@ impl Quadratic {
         dot(direction, product)
     }
 
-    /// A bound on the magnitudes of the terms of `v'Hv`.
+    /// The sum of the magnitudes of the terms of `v'Hv`.
+    pub(super) fn terms(&self, direction: &[f64]) -> f64 {
+        let entries = self.hessian.indexed_iter();
+        entries
+            .map(|((row, column), entry)| (direction[row] * entry * direction[column]).abs())
+            .sum()
+    }
+
+    /// A bound on [`terms`](Self::terms) from the row sums.
     pub(super) fn gross_curvature(&self, direction: &[f64]) -> f64 {
         self.row_sums.iter().zip(direction).map(|(sum, entry)| sum * entry * entry).sum()
-    }
-
-    /// A bound on the magnitudes of the terms of the value at `x`.
-    pub(super) fn gross_value(&self, x: &[f64]) -> f64 {
-        let linear: f64 = self.gradient.iter().zip(x).map(|(slope, x)| (slope * x).abs()).sum();
-        0.5 * self.gross_curvature(x) + linear + self.constant.abs()
-    }
-
-    /// How much the value changes between `x` and the floats around it.
-    pub(super) fn grain(&self, x: &[f64], expansion: &Expansion) -> f64 {
-        let slopes = expansion.gradient.iter().zip(x);
-        let first: f64 = slopes.map(|(slope, x)| (slope.rounded() * x).abs()).sum();
-        f64::EPSILON * (first + f64::EPSILON * x.len() as f64 * self.gross_value(x))
     }
 }
 
@@ -114,11 +115,32 @@ impl Quadratic {
 pub(super) struct Expansion {
     pub value: Wide,
     pub gradient: Vec<Wide>,
+    /// The sum of the magnitudes of the terms of the value, and the same without the quadratic ones.
+    pub gross: f64,
+    pub affine: f64,
 }
 
 impl Expansion {
-    pub fn new(size: usize) -> Self {
-        Self { value: Wide::default(), gradient: vec![Wide::default(); size] }
+    pub fn at_origin(function: &Quadratic) -> Self {
+        let gradient = function.gradient.iter().map(|&slope| Wide::new(slope)).collect();
+        let size = function.constant.abs();
+        Self { value: Wide::new(function.constant), gradient, gross: size, affine: size }
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        (self.value, self.gross, self.affine) = (other.value, other.gross, other.affine);
+        self.gradient.copy_from_slice(&other.gradient);
+    }
+
+    /// The error of the value.
+    pub fn error(&self) -> f64 {
+        f64::EPSILON.powi(2) * self.gradient.len() as f64 * self.gross
+    }
+
+    /// How much the value changes between `x`, where it was taken, and the floats around it.
+    pub fn grain(&self, x: &[f64]) -> f64 {
+        let changes = self.gradient.iter().zip(x).map(|(slope, x)| (slope.rounded() * x).abs());
+        f64::EPSILON * changes.sum::<f64>() + self.error()
     }
 
     pub fn slope(&self, direction: &[f64]) -> f64 {

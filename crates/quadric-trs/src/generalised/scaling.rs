@@ -66,20 +66,21 @@ impl Scaling {
         Ok(level / unit)
     }
 
-    /// Returns `solution` to the caller's units, unless it overflows in them.
+    /// Returns `solution` to the caller's units, unless floats cannot hold it in them.
     pub fn restore(&self, solution: &mut Solution) -> Result<(), Error> {
+        let mut representable = true;
+        for (entry, unit) in solution.x.iter_mut().flatten().zip(&self.variables) {
+            representable &= *entry * unit / unit == *entry;
+            *entry *= unit;
+        }
         let ratio = self.objective / self.constraint;
-        let point = solution.x.iter_mut().flatten().zip(self.variables.iter().copied());
         let values = [&mut solution.objective, &mut solution.bound].map(|at| (at, self.objective));
-        let multiplier = solution.multiplier.iter_mut().map(|multiplier| (multiplier, ratio));
-        for (number, unit) in point.chain(values).chain(multiplier) {
-            if number.is_finite() && !(*number * unit).is_finite() {
-                return Err(Error::NotFinite("the answer, in these units,"));
-            }
+        for (number, unit) in solution.multiplier.iter_mut().map(|at| (at, ratio)).chain(values) {
+            representable &= number.is_infinite() || (*number * unit).is_finite();
             *number *= unit;
         }
         solution.violation *= self.constraint;
-        Ok(())
+        if representable { Ok(()) } else { Err(Error::NotFinite("the answer, in these units,")) }
     }
 }
 

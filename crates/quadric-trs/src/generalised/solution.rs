@@ -6,8 +6,8 @@ use quadric_core::Stop;
 pub enum Status {
     /// The point is feasible, and the bound lies within the gap of its objective.
     ///
-    /// No gap is asked to be finer than the effect of rounding `x`. If rounding stops the
-    /// iteration, the relative gap may be taken of `λc(x) − λc(x(λ))`, where that is the larger.
+    /// Where the terms of the objective cancel, as far from the origin or at a minimum of zero,
+    /// rounding may forbid that gap. One that is as small beside those terms then serves.
     Optimal,
     /// The constraint never enters its range.
     Infeasible,
@@ -58,6 +58,8 @@ pub struct Solution {
     /// How far the constraint lies outside its range at `x`, or 0 without one.
     pub violation: f64,
     /// No feasible point is lower. It is `−∞` if nothing is known, and `+∞` if there is no point.
+    ///
+    /// It is rounded down, except in [`Case::Linear`] and in ill-posed problems.
     pub bound: f64,
     /// The `λ` of the Lagrangian `q + λc` behind the bound: positive at the upper limit, negative at
     /// the lower. A constraint with no interior has none.

@@ -59,8 +59,7 @@ impl Subspace {
     /// The error that rounding may have left in the constraint at the origin, if it is stationary there.
     pub fn level_error(&self, problem: &Problem) -> f64 {
         let drift = vec![self.drift(); problem.size()];
-        problem.rounding * problem.constraint.gross_value(&self.origin.x)
-            + problem.constraint.gross_curvature(&drift)
+        problem.rounding * self.origin.constraint.gross + problem.constraint.gross_curvature(&drift)
     }
 
     /// The slope of `blend` along each direction, or zero where rounding would explain it.
@@ -145,8 +144,9 @@ impl Survey {
         let doubtful = overflowed
             || directions.iter().any(|axis| {
                 hessian.apply(axis, &mut image);
-                dot(axis, &image).abs()
-                    > blur * (2.0 * problem.gross_curvature(blend, axis) + blur * norm)
+                let gross =
+                    blend.gross(problem.objective.terms(axis), problem.constraint.terms(axis));
+                dot(axis, &image).abs() > blur * (2.0 * gross + blur * norm)
             });
         let length = space.distance().max(cancelled(problem, blend) / norm.max(1.0));
         let flat = Subspace { origin, directions, blur, length };
@@ -199,7 +199,7 @@ impl Survey {
         let mut scratch = vec![0.0; problem.size()];
         let points = [start, centre].into_iter().filter_map(|from| {
             let excess = problem.excess(multiplier, from);
-            if excess.abs() <= problem.constraint.grain(&from.x, &from.constraint) {
+            if excess.abs() <= from.grain() {
                 return Some(from.clone());
             }
             let curved = self
@@ -219,8 +219,7 @@ impl Survey {
                 (from.clone(), problem.target(multiplier, from.constraint.value)?);
             problem.land(&mut point, axis, target, &mut scratch).then_some(point)
         });
-        let grain = |point: &Point| problem.constraint.grain(&point.x, &point.constraint);
-        points.min_by(|first, second| grain(first).total_cmp(&grain(second)))
+        points.min_by(|first, second| first.grain().total_cmp(&second.grain()))
     }
 }
 

@@ -140,6 +140,17 @@ fn a_unit_disc_where_plain_arithmetic_cannot_see_it() {
 }
 
 #[test]
+fn rounding_that_leaves_the_gap_open_is_not_called_optimal() {
+    // A long ellipse, askew, whose tip is the answer: 1e-12 of a coefficient decides it.
+    let near = 1.0 - 2.0_f64.powi(-40);
+    let needle = Quadratic::new(&array![[1.0, near], [near, 1.0]], &[0.0; 2], 0.0).unwrap();
+    let solution = run(&diagonal(&[-1.0, -1.0], &[0.0; 2]), &needle, ..=1.0);
+    let minimum = -(2.0_f64.powi(40));
+    assert_eq!(solution.status, Status::Stalled);
+    assert!(solution.bound <= minimum && (solution.objective / minimum - 1.0).abs() < 1e-6);
+}
+
+#[test]
 fn no_variables() {
     let constant = Quadratic::new(&Array2::zeros((0, 0)), &[], 3.0).unwrap();
     let solution = run(&constant, &constant, ..=4.0);
