@@ -137,6 +137,15 @@ fn large_problems_keep_their_accuracy() {
 fn the_seed_decides_the_problem() {
     assert_eq!(trs::dense_border(40, 5), trs::dense_border(40, 5));
     assert_ne!(trs::dense_border(40, 5), trs::dense_border(40, 6));
+    // Published tables name their seeds, so a change in the order of draws must not pass unseen.
+    let recorded = [
+        (trs::dense(200, Kind::Repeated, 1), -2.455_277_972_951),
+        (trs::fortin_laplacian(350, 1), -5.578_556_933_925e4),
+        (trs::householder(128_000, 5, Case::NearlyHard, 1), -2.049_005_598_548e3),
+    ];
+    for (problem, minimum) in recorded {
+        assert!((problem.unwrap().ball.unwrap().objective / minimum - 1.0).abs() < 1e-11);
+    }
 }
 
 #[test]
