@@ -1,6 +1,5 @@
 //! `quadric eigs`.
 
-use std::io::{self, ErrorKind, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -11,7 +10,7 @@ use quadric_eigen::{
 use serde_json::{Value, json};
 
 use crate::Failure;
-use crate::solve::{ABORTED, seconds};
+use crate::console::{cancel_on_ctrl_c, print, seconds};
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -57,14 +56,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         && matrix.iter().all(|(entry, (i, j))| matrix.get(j, i).unwrap_or(&0.0) == entry);
     let inverse = arguments.near.map(|shift| ShiftInvert::factor(&matrix, shift)).transpose()?;
 
-    let cancel = Cancel::new();
-    let options = arguments.options(cancel.clone());
-    // The first Ctrl-C asks for the result so far; a second does not wait for it.
-    ctrlc::set_handler(move || match cancel.is_cancelled() {
-        false => cancel.cancel(),
-        true => std::process::exit(ABORTED),
-    })?;
-
+    let options = arguments.options(cancel_on_ctrl_c()?);
     let (operator, count, which) =
         (Threaded::new(matrix.view()), arguments.count, arguments.which());
     let report = if symmetric {
@@ -80,12 +72,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         }?;
         arguments.render("arnoldi", &found, |z| json!([z.re, z.im]), |z| format!("{z:.11e}"))
     };
-    match writeln!(io::stdout(), "{report}") {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(format!("cannot print the result: {error}").into())
-        }
-        _ => Ok(()),
-    }
+    print(&report)
 }
 
 impl Arguments {

@@ -1,7 +1,9 @@
 //! The `quadric` command.
 
+mod console;
 mod eigs;
 mod solve;
+mod trs;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -25,6 +27,8 @@ struct Cli {
 enum Command {
     /// Solve a model to global optimality
     Solve(solve::Arguments),
+    /// Minimise a quadratic over a ball: the trust-region subproblem
+    Trs(trs::Arguments),
     /// Find a few eigenvalues of a matrix
     Eigs(eigs::Arguments),
 }
@@ -32,6 +36,7 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Solve(arguments) => solve::run(&arguments),
+        Command::Trs(arguments) => trs::run(&arguments),
         Command::Eigs(arguments) => eigs::run(&arguments),
     };
     outcome.map_or_else(

@@ -5,18 +5,15 @@ mod output;
 mod progress;
 mod summary;
 
-use std::io::{self, ErrorKind, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
 use quadric::{Cancel, Gap, Limits, Options};
 
 use crate::Failure;
+use crate::console::{cancel_on_ctrl_c, print, seconds};
 use output::Output;
 use progress::ProgressLine;
-
-/// The shell's code for a process that Ctrl-C ended.
-pub const ABORTED: i32 = 130;
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -49,13 +46,6 @@ pub struct Arguments {
     output: Option<PathBuf>,
 }
 
-pub fn seconds(text: &str) -> Result<Duration, &'static str> {
-    match text.parse::<f64>() {
-        Ok(seconds @ 0.0..) => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
-        _ => Err("expected a number of seconds, 0 or more"),
-    }
-}
-
 impl Arguments {
     fn options(&self, cancel: Cancel) -> Options {
         let limits = Limits::default()
@@ -69,9 +59,7 @@ impl Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let cancel = Cancel::new();
-    let options = arguments.options(cancel.clone());
-    options.check()?;
+    arguments.options(Cancel::new()).check()?;
     let model = quadric::io::read(&arguments.file)?;
     let output = arguments
         .output
@@ -79,23 +67,14 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         .map(|path| Output::prepare(path, &arguments.file))
         .transpose()?;
 
-    // The first Ctrl-C asks for the result so far; a second does not wait for it.
-    ctrlc::set_handler(move || match cancel.is_cancelled() {
-        false => cancel.cancel(),
-        true => std::process::exit(ABORTED),
-    })?;
+    let options = arguments.options(cancel_on_ctrl_c()?);
     let line = ProgressLine::new();
     let solution = quadric::solve(&model, &options.with_observer(line.clone()));
     line.clear();
     let solution = solution?;
 
     let report = if arguments.json { json::render } else { summary::render }(&model, &solution);
-    let printed = writeln!(io::stdout(), "{report}");
+    let printed = print(&report);
     output.map_or(Ok(()), |output| output.write(&model, &solution))?;
-    match printed {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(format!("cannot print the result: {error}").into())
-        }
-        _ => Ok(()),
-    }
+    printed
 }

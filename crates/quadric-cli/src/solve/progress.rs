@@ -5,7 +5,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 use quadric::{Observer, Progress};
 
-use super::summary::number;
+use crate::console::number;
 
 #[derive(Clone)]
 pub struct ProgressLine(ProgressBar);

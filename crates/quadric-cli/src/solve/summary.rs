@@ -2,6 +2,8 @@
 
 use quadric::{Constraint, Evidence, Model, Solution, Status};
 
+use crate::console::number;
+
 /// Longer lists belong in `--json` or `--output`.
 const MAX_LINES: usize = 30;
 
@@ -73,14 +75,4 @@ fn values(model: &Model, values: &[f64]) -> Vec<String> {
         .zip(values)
         .map(|(name, &value)| format!("{name:width$}  {}", number(value)))
         .collect()
-}
-
-/// Rounded to nine significant digits, without trailing zeros.
-pub fn number(value: f64) -> String {
-    let rounded: f64 = format!("{value:.8e}").parse().unwrap_or(value) + 0.0;
-    if rounded == 0.0 || (1e-4..1e12).contains(&rounded.abs()) {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
-    }
 }

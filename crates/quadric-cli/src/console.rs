@@ -1,0 +1,49 @@
+//! What every command shares: Ctrl-C, printing, and numbers as people read and write them.
+
+use std::io::{self, ErrorKind, Write};
+use std::time::Duration;
+
+use quadric::Cancel;
+
+use crate::Failure;
+
+/// The shell's code for a process that Ctrl-C ended.
+const ABORTED: i32 = 130;
+
+/// The first Ctrl-C asks for the result so far; a second does not wait for it.
+pub fn cancel_on_ctrl_c() -> Result<Cancel, Failure> {
+    let cancel = Cancel::new();
+    let switch = cancel.clone();
+    ctrlc::set_handler(move || match switch.is_cancelled() {
+        false => switch.cancel(),
+        true => std::process::exit(ABORTED),
+    })?;
+    Ok(cancel)
+}
+
+/// A reader that has closed its pipe has had all that it wants.
+pub fn print(report: &str) -> Result<(), Failure> {
+    match writeln!(io::stdout(), "{report}") {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(format!("cannot print the result: {error}").into())
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    match text.parse::<f64>() {
+        Ok(seconds @ 0.0..) => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
+        _ => Err("expected a number of seconds, 0 or more"),
+    }
+}
+
+/// Rounded to nine significant digits, without trailing zeros.
+pub fn number(value: f64) -> String {
+    let rounded: f64 = format!("{value:.8e}").parse().unwrap_or(value) + 0.0;
+    if rounded == 0.0 || (1e-4..1e12).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
+}
