@@ -5,6 +5,7 @@ use std::time::Instant;
 use quadric_eigen::{Operator, Options, Status, Threaded, Which, lanczos};
 use quadric_testgen::trs::{laplacian, laplacian_eigenvalues};
 
+use super::memory::peak_bytes;
 use super::peer::Peer;
 use super::table::Table;
 use crate::Outcome;
@@ -89,11 +90,4 @@ fn arpack(peer: &Peer, side: usize) -> Outcome<(String, Run)> {
         seconds: serde_json::from_value(report["seconds"].clone())?,
     };
     Ok((format!("ARPACK (SciPy {})", report["version"].as_str().unwrap_or("?")), run))
-}
-
-/// The most memory that this process has held, the matrix included. Only Linux tells.
-fn peak_bytes() -> Option<usize> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(1024 * line.trim().strip_suffix(" kB")?.parse::<usize>().ok()?)
 }

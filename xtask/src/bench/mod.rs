@@ -1,10 +1,13 @@
 //! `cargo xtask bench`. Every comparison is made within one run, on one machine.
 
 mod eigen;
+mod fortin;
 mod kiwiel;
+mod memory;
 mod peer;
 mod table;
 mod threads;
+mod trs;
 
 use crate::Outcome;
 
@@ -12,18 +15,24 @@ use crate::Outcome;
 pub enum Bench {
     /// Find the six smallest eigenvalues of a Laplacian, beside ARPACK
     Eigen(eigen::Arguments),
+    /// Fortin's tables for the trust-region subproblem
+    Fortin(fortin::Arguments),
     /// Kiwiel's tables for the bundle method, and a comparison with two other methods
     Kiwiel,
     /// Solve models on one thread and on several, and compare
     Threads(threads::Arguments),
+    /// Solve trust-region subproblems of a Laplacian, beside GALAHAD's GLTR
+    Trs(trs::Arguments),
 }
 
 impl Bench {
     pub fn run(&self) -> Outcome {
         match self {
             Self::Eigen(arguments) => eigen::run(arguments),
+            Self::Fortin(arguments) => fortin::run(arguments),
             Self::Kiwiel => kiwiel::run(),
             Self::Threads(arguments) => threads::run(arguments),
+            Self::Trs(arguments) => trs::run(arguments),
         }
     }
 }
