@@ -2,8 +2,8 @@
 
 use crate::Error;
 
-/// Enough of a word to recognise it, should a whole binary file turn out to be one word.
-const QUOTED_CHARACTERS: usize = 40;
+/// Enough to show a banner with a word too many, but not a whole binary file.
+const QUOTED_CHARACTERS: usize = 80;
 
 /// A line that is not blank, trimmed.
 #[derive(Clone, Copy)]
