@@ -1,4 +1,5 @@
-//! Dense products and factorisations on `ndarray` types, for `f32` and `f64`.
+//! Dense products and factorisations on `ndarray` types, and sparse ones on `sprs` types, for `f32`
+//! and `f64`.
 //!
 //! This is the only Quadric crate that knows the back end. The default is `faer`, which needs
 //! nothing installed; the `lapack` feature uses the system's OpenBLAS through `ndarray-linalg`.
