@@ -13,7 +13,7 @@ use crate::vector::{normalise, remove_part};
 
 /// The steps between restarts.
 const BASIS: usize = 64;
-/// The families need about five.
+/// Far more than the families need, unless two eigenvalues nearly coincide.
 const MAX_RESTARTS: usize = 2000;
 /// The residual, relative to the matrix: some way above what the rounding of a product leaves.
 const TOLERANCE: f64 = 1e-13;
