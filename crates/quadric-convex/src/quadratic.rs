@@ -74,6 +74,11 @@ impl Quadratic {
         self.gradient.len()
     }
 
+    /// The Hessian, or `None` if the function is affine.
+    pub fn hessian(&self) -> Option<&Array2<f64>> {
+        self.hessian.as_deref()
+    }
+
     /// The value at `x`, with the gradient there written to `slope`.
     pub(crate) fn at(&self, x: &[f64], slope: &mut [f64]) -> f64 {
         let offsets = || x.iter().zip(&self.origin).map(|(x, origin)| x - origin);

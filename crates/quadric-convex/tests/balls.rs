@@ -71,6 +71,25 @@ fn hundreds_of_constraints_on_few_variables() {
 }
 
 #[test]
+fn cylinders_and_needles_that_no_metric_makes_round() {
+    for seed in 0..300 {
+        let (mut draw, size) = (Draw::new(seed), 6 + seed as usize % 15);
+        let bounds = Bounds::new(&vec![-3.0; size], &vec![3.0; size]).unwrap();
+        let region = (0..2 + seed % 3).fold(Intersection::within(bounds), |region, _| {
+            let hessian = match seed % 2 {
+                0 => draw.convex(size, 2),
+                _ => draw.convex(size, size) + 1e4 * draw.convex(size, 2),
+            };
+            region.with(Quadratic::new(&hessian, &draw.vector(size, 0.3), -1.0).unwrap()).unwrap()
+        });
+        let objective = draw.objective(size);
+        let found = fast(&objective, &region, &draw.vector(size, 10.0));
+        assert_eq!(found.status, Status::Converged, "seed {seed}");
+        assert!(kkt_error(&objective, &oracles(&region), region.bounds(), &found) < 1e-4);
+    }
+}
+
+#[test]
 fn a_thin_distant_ellipsoid_takes_a_few_iterations_at_any_scale() {
     let (radii, centre) = ([1e-4, 1.0, 1e3], [1e3, -2e3, 5e2]);
     let matrix = Array2::from_diag(&Array1::from_iter(radii.map(|r: f64| r.powi(-2))));

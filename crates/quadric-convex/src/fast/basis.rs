@@ -10,8 +10,11 @@ use quadric_linop::vector::norm;
 
 use crate::{Error, Quadratic};
 
-/// Added to the metric, relative to its diagonal, for directions in which no constraint curves.
-const RIDGE: f64 = 1e-8;
+/// A metric with less curvature than this, relative to its diagonal, is singular.
+const SINGULAR: f64 = 1e-11;
+/// The share of its diagonal that a singular metric gains. With less, the directions in which no
+/// constraint curves would be stretched so far as to swamp the others' digits.
+const RIDGE: f64 = 1e-3;
 
 #[derive(Clone, Debug)]
 pub(super) struct Basis {
@@ -67,9 +70,11 @@ fn metric(size: usize, constraints: &[Quadratic]) -> Array2<f64> {
         }
     }
     let typical = metric.diag().sum().max(1.0) / size as f64;
-    metric.diag_mut().mapv_inplace(|entry| match entry > 0.0 {
-        true => entry * (1.0 + RIDGE),
-        false => typical,
-    });
+    metric.diag_mut().mapv_inplace(|entry| if entry > 0.0 { entry } else { typical });
+    let mut lowered = metric.clone();
+    lowered.diag_mut().mapv_inplace(|entry| entry * (1.0 - SINGULAR));
+    if Cholesky::new(size).factor(&lowered).is_err() {
+        metric.diag_mut().mapv_inplace(|entry| entry * (1.0 + RIDGE));
+    }
     metric
 }
