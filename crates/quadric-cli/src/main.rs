@@ -2,6 +2,7 @@
 
 mod console;
 mod eigs;
+mod generate;
 mod solve;
 mod trs;
 
@@ -31,6 +32,8 @@ enum Command {
     Trs(trs::Arguments),
     /// Find a few eigenvalues of a matrix
     Eigs(eigs::Arguments),
+    /// Print a random model from the literature, in the LP format
+    Generate(generate::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -38,6 +41,7 @@ fn main() -> ExitCode {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Trs(arguments) => trs::run(&arguments),
         Command::Eigs(arguments) => eigs::run(&arguments),
+        Command::Generate(arguments) => generate::run(&arguments),
     };
     outcome.map_or_else(
         |failure| {

@@ -13,6 +13,7 @@
 //! # Ok::<(), quadric_testgen::Error>(())
 //! ```
 
+pub mod hager_phan;
 pub mod nonsmooth;
 mod random;
 pub mod trs;

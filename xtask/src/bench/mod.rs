@@ -2,6 +2,7 @@
 
 mod eigen;
 mod fortin;
+mod hager_phan;
 mod kiwiel;
 mod memory;
 mod peer;
@@ -19,6 +20,8 @@ pub enum Bench {
     Fortin(fortin::Arguments),
     /// Kiwiel's tables for the bundle method, and a comparison with two other methods
     Kiwiel,
+    /// Ball approximation and EBL on the random families of Hager and Phan
+    HagerPhan(hager_phan::Arguments),
     /// Solve models on one thread and on several, and compare
     Threads(threads::Arguments),
     /// Solve trust-region subproblems of a Laplacian, beside GALAHAD's GLTR
@@ -31,6 +34,7 @@ impl Bench {
             Self::Eigen(arguments) => eigen::run(arguments),
             Self::Fortin(arguments) => fortin::run(arguments),
             Self::Kiwiel => kiwiel::run(),
+            Self::HagerPhan(arguments) => hager_phan::run(arguments),
             Self::Threads(arguments) => threads::run(arguments),
             Self::Trs(arguments) => trs::run(arguments),
         }

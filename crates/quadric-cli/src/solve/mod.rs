@@ -8,7 +8,7 @@ mod summary;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use quadric::{Cancel, Gap, Limits, Options};
+use quadric::{Cancel, Ebl, Gap, Global, Limits, Options, Solver};
 
 use crate::Failure;
 use crate::console::{cancel_on_ctrl_c, print, seconds};
@@ -20,6 +20,9 @@ use progress::ProgressLine;
 pub struct Arguments {
     /// The model, in the LP format, plain or gzipped
     file: PathBuf,
+    /// The method to solve it by
+    #[arg(long, value_enum, default_value_t = Method::Auto)]
+    method: Method,
     /// Stop when the bound is within this share of the objective
     #[arg(long, value_name = "SHARE", default_value_t = Gap::default().relative())]
     gap: f64,
@@ -46,6 +49,23 @@ pub struct Arguments {
     output: Option<PathBuf>,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Method {
+    /// The default engine, for any model
+    Auto,
+    /// Ellipsoidal branch and bound, for convex constraints that bound every variable
+    Ebl,
+}
+
+impl Method {
+    fn solver(self) -> Box<dyn Solver> {
+        match self {
+            Self::Auto => Box::new(Global::default()),
+            Self::Ebl => Box::new(Ebl::new()),
+        }
+    }
+}
+
 impl Arguments {
     fn options(&self, cancel: Cancel) -> Options {
         let limits = Limits::default()
@@ -69,7 +89,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 
     let options = arguments.options(cancel_on_ctrl_c()?);
     let line = ProgressLine::new();
-    let solution = quadric::solve(&model, &options.with_observer(line.clone()));
+    let solution = arguments.method.solver().solve(&model, &options.with_observer(line.clone()));
     line.clear();
     let solution = solution?;
 

@@ -1,0 +1,271 @@
+//! The search (Hager and Phan 2009, section 5): bound a cell, descend from its point, bisect it.
+
+use std::sync::OnceLock;
+
+use quadric_convex::{
+    ConvexSet, GradientMethod, Projection, Quadratic, ball_approximation, projected_gradient,
+};
+use quadric_core::{Budget, Fault, Oracle, Progress};
+use quadric_ellipsoid::Axis;
+use quadric_linop::vector::{add_scaled, dot, norm, scale};
+use quadric_model::{Evidence, Options, Solution, Status};
+use quadric_tree::{Brancher, Expansion, Visit};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::node::Node;
+use crate::problem::Objective;
+use crate::{Bound, Cell, Error, Problem, absolute_dot};
+
+/// The nodes are limited to what would fit in this much memory if none were discarded.
+const MAX_TREE_BYTES: usize = 2 << 30;
+/// A cell this small, relative to the coordinates, is not split: `σR²` is lost in rounding.
+const LEAST_RADIUS: f64 = 1e-8;
+/// A descent starts this far from the cell's point, relative to its radius, to leave a saddle.
+const NUDGE: f64 = 1e-2;
+/// The residual at which a descent stops, relative to the enclosure's radius.
+const DESCENT_TOLERANCE: f64 = 1e-8;
+/// Steps for one descent. A cut-off descent is taken up again by later cells.
+const DESCENT_STEPS: u64 = 300;
+/// A user's function is trusted to this relative accuracy when σ is put to the test.
+const ORACLE_ACCURACY: f64 = 1e-8;
+
+/// A value and a point, in the terms of whoever posed the problem.
+pub(crate) type Point = (f64, Vec<f64>);
+
+/// Whoever posed the problem.
+pub(crate) struct Client<'a> {
+    /// Has the last word on a feasible point and its value.
+    pub judge: &'a (dyn Fn(&[f64], f64) -> Option<Point> + Sync),
+    /// Turns values into the client's sense.
+    pub sign: f64,
+    pub known: Option<Point>,
+}
+
+pub(crate) fn run(
+    problem: &Problem,
+    bound: &dyn Bound,
+    client: Client,
+    options: &Options,
+    budget: &Budget,
+) -> Result<Solution, Error> {
+    let search = Search {
+        problem,
+        bound,
+        client: &client,
+        radius: problem.enclosure.major_axis()?.radius,
+        projection: Projection::new(problem.region.clone())?.with_budget(budget),
+        seed: options.seed(),
+        failure: OnceLock::new(),
+    };
+    let mut start = Expansion::root(Node::root(problem.enclosure.clone()));
+    if let Some((value, x)) = client.known.clone() {
+        start = start.with_point(value, x);
+    }
+    let relay = |progress: &Progress| {
+        let mut progress = *progress;
+        progress.objective = progress.objective.map(|value| client.sign * value);
+        progress.bound = progress.bound.map(|value| client.sign * value);
+        options.observer().inspect(|observer| observer.observe(&progress));
+    };
+    let settings = quadric_tree::Options::default()
+        .with_gap(options.gap())
+        .with_threads(options.threads())
+        .with_observer(&relay);
+    let budget = within_memory(budget, problem.enclosure.dimension());
+    let outcome = quadric_tree::search(&search, start, &settings, &budget);
+    if let Some(failure) = search.failure.into_inner() {
+        return Err(failure);
+    }
+    let stop = outcome.stop.map(Status::from);
+    let mut solution = conclude(outcome.best, outcome.bound, stop, client.sign, options);
+    (solution.nodes, solution.elapsed) = (outcome.nodes, budget.elapsed());
+    Ok(solution)
+}
+
+fn within_memory(budget: &Budget, size: usize) -> Budget {
+    let nodes = (MAX_TREE_BYTES / (8 * (size + 8).pow(2))) as u64;
+    if budget.check_steps(nodes).is_ok() { budget.with_steps(nodes) } else { budget.clone() }
+}
+
+/// The status that a point and a bound add up to, given the limit that was reached, if any.
+pub(crate) fn conclude(
+    best: Option<Point>,
+    bound: f64,
+    stop: Option<Status>,
+    sign: f64,
+    options: &Options,
+) -> Solution {
+    let value = best.as_ref().map_or(f64::INFINITY, |(value, _)| *value);
+    let mut solution = Solution::new(match (&best, stop) {
+        (Some(_), _) if options.gap().is_closed(value, bound) => Status::Optimal,
+        (None, _) if bound == f64::INFINITY => Status::Infeasible,
+        (_, Some(stop)) => stop,
+        (Some(_), None) => Status::Feasible,
+        (None, None) => Status::Unknown,
+    });
+    if matches!(solution.status, Status::Feasible | Status::Unknown) {
+        solution.evidence = Some(Evidence::PrecisionLimit);
+    }
+    let in_sense = |value: f64| value.is_finite().then_some(sign * value + 0.0);
+    (solution.objective, solution.bound) = (in_sense(value), in_sense(bound.min(value)));
+    solution.x = best.map(|(_, x)| x);
+    solution
+}
+
+struct Search<'a> {
+    problem: &'a Problem<'a>,
+    bound: &'a dyn Bound,
+    client: &'a Client<'a>,
+    /// Of the enclosure.
+    radius: f64,
+    projection: Projection,
+    seed: u64,
+    /// Once this is set, the remaining nodes are dropped.
+    failure: OnceLock<Error>,
+}
+
+impl Brancher for Search<'_> {
+    type Node = Node;
+    type Point = Vec<f64>;
+
+    fn expand(&self, node: Node, visit: &Visit) -> Expansion<Node, Vec<f64>> {
+        let unknown = || Expansion::new(f64::NEG_INFINITY);
+        if self.failure.get().is_some() {
+            return unknown();
+        }
+        self.visit(&node, visit).unwrap_or_else(|error| {
+            self.failure.get_or_init(|| error);
+            unknown()
+        })
+    }
+}
+
+impl Search<'_> {
+    fn visit(&self, node: &Node, visit: &Visit) -> Result<Expansion<Node, Vec<f64>>, Error> {
+        let Node { ellipsoid, cuts, start } = node;
+        let cuts: &Vec<Quadratic> = &cuts.iter().map(|cut| Quadratic::clone(cut)).collect();
+        let axis = ellipsoid.major_axis()?;
+        let cutoff = visit.gap.cutoff(visit.best);
+        let cell =
+            Cell { ellipsoid, cuts, radius: axis.radius, start, cutoff, budget: visit.budget };
+        let estimate = self.bound.estimate(self.problem, &cell)?;
+        let expansion = Expansion::new(estimate.bound);
+        if estimate.bound == f64::INFINITY {
+            return Ok(expansion);
+        }
+        let mut point = estimate.point;
+        self.problem.region.bounds().clone().project(&mut point)?;
+        self.test_sigma(start, &point)?;
+        let found = self.look_near(&point, axis.radius, visit)?;
+        let best = found.as_ref().map_or(visit.best, |(value, _)| value.min(visit.best));
+        let is_settled = visit.gap.is_closed(best, estimate.bound);
+        let expansion = match is_settled {
+            true => expansion,
+            false => expansion.with_children(self.halves(node, &axis, &point)),
+        };
+        Ok(found
+            .into_iter()
+            .fold(expansion, |expansion, (value, x)| expansion.with_point(value, x)))
+    }
+
+    /// The two halves, or nothing if the cell is too small to split.
+    fn halves(&self, node: &Node, axis: &Axis, start: &[f64]) -> Vec<Node> {
+        if axis.radius <= LEAST_RADIUS * (self.radius + norm(node.ellipsoid.centre())) {
+            return Vec::new();
+        }
+        node.bisect(&axis.direction, start).map(Vec::from).unwrap_or_default()
+    }
+
+    /// The better of `point` and the end of a descent from it, of those that are feasible.
+    fn look_near(&self, point: &[f64], radius: f64, visit: &Visit) -> Result<Option<Point>, Error> {
+        let mut slope = vec![0.0; point.len()];
+        let value = self.problem.objective().evaluate_finite(point, &mut slope)?;
+        let here = if value < visit.best { self.judge(point)? } else { None };
+        // Descents are dear, so those from points that promise nothing grow ever rarer.
+        if value >= visit.best && !(visit.number + 1).is_power_of_two() {
+            return Ok(here);
+        }
+        let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
+        rng.set_stream(visit.number);
+        let nudge = NUDGE * radius / (point.len() as f64).sqrt();
+        let start: Vec<f64> =
+            point.iter().map(|x| x + nudge * rng.random_range(-1.0..1.0)).collect();
+        let steepness = norm(&slope) + self.problem.sigma * self.radius;
+        let there = match self.descend(&start, steepness, visit.budget)? {
+            Some(end) => self.judge(&end)?,
+            None => None,
+        };
+        Ok(here.into_iter().chain(there).min_by(|a, b| a.0.total_cmp(&b.0)))
+    }
+
+    /// NGPA, as in the paper. Where there is no projection, ball approximation serves instead.
+    fn descend(
+        &self,
+        start: &[f64],
+        steepness: f64,
+        budget: &Budget,
+    ) -> Result<Option<Vec<f64>>, Error> {
+        // Scaled so that the gradient is a length, and the tolerance means the same in any units.
+        let factor = self.radius / steepness.max(f64::MIN_POSITIVE.sqrt());
+        let objective = Scaled(self.problem, factor);
+        let options =
+            quadric_convex::Options::default().with_tolerance(DESCENT_TOLERANCE * self.radius);
+        let budget = budget.with_steps(DESCENT_STEPS);
+        let run = if self.problem.others.is_empty() {
+            let set = &mut self.projection.clone();
+            projected_gradient(GradientMethod::Ngpa, &objective, set, start, &options, &budget)
+        } else {
+            let constraints: Vec<_> = self.problem.constraints().collect();
+            let set = &mut self.problem.region.bounds().clone();
+            ball_approximation(&objective, &constraints, set, start, &options, &budget)
+        };
+        match run.map(|end| (end.status, end.x)) {
+            Ok((quadric_convex::Status::Failed(fault), _))
+            | Err(quadric_convex::Error::Oracle(fault)) => Err(fault.into()),
+            Ok((_, end)) => Ok(Some(end)),
+            Err(_) => Ok(None),
+        }
+    }
+
+    fn judge(&self, x: &[f64]) -> Result<Option<Point>, Fault> {
+        if !self.problem.admits(x, self.radius)? {
+            return Ok(None);
+        }
+        let value = self.problem.objective().evaluate_finite(x, &mut vec![0.0; x.len()])?;
+        Ok((self.client.judge)(x, value))
+    }
+
+    /// Fails if the objective falls further below its tangent at `from` than a user's σ allows.
+    fn test_sigma(&self, from: &[f64], to: &[f64]) -> Result<(), Error> {
+        let Objective::Oracle(objective) = self.problem.objective else { return Ok(()) };
+        let mut step = from.to_vec();
+        self.problem.region.bounds().clone().project(&mut step)?;
+        let is_inside =
+            |x| self.problem.enclosure.gauge(x).map(|gauge| gauge <= 1.0 + ORACLE_ACCURACY);
+        if step != from || !is_inside(from)? || !is_inside(to)? {
+            return Ok(());
+        }
+        let mut slope = vec![0.0; to.len()];
+        let after = objective.evaluate_finite(to, &mut slope)?;
+        let before = objective.evaluate_finite(from, &mut slope)?;
+        step.copy_from_slice(to);
+        add_scaled(&mut step, -1.0, from);
+        let range = self.radius * (norm(&slope) + self.problem.sigma * self.radius);
+        let noise =
+            ORACLE_ACCURACY * (before.abs() + after.abs() + absolute_dot(&slope, from) + range);
+        let needed = (before + dot(&slope, &step) - after - noise) / dot(&step, &step);
+        if needed > self.problem.sigma { Err(Error::NotWeaklyConvex(needed)) } else { Ok(()) }
+    }
+}
+
+/// The objective, times a factor.
+struct Scaled<'a>(&'a Problem<'a>, f64);
+
+impl Oracle for Scaled<'_> {
+    fn evaluate(&self, x: &[f64], gradient: &mut [f64]) -> Result<f64, Fault> {
+        let value = self.0.objective().evaluate(x, gradient)?;
+        scale(gradient, self.1);
+        Ok(self.1 * value)
+    }
+}
