@@ -10,7 +10,7 @@ const LAYERS: &[&[&str]] = &[
     &["quadric-core", "quadric-factor", "quadric-linop"],
     &["quadric-eigen", "quadric-ellipsoid", "quadric-model", "quadric-tree"],
     &["quadric-convex", "quadric-io", "quadric-sdp", "quadric-testgen", "quadric-trs"],
-    &["quadric-bundle", "quadric-local"],
+    &["quadric-bundle", "quadric-local", "quadric-region"],
     &["quadric-cppa", "quadric-ebl", "quadric-global"],
     &["quadric"],
     &["quadric-cli", "xtask"],

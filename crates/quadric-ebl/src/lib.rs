@@ -33,6 +33,7 @@ mod search;
 
 use quadric_core::Fault;
 use quadric_model::{Options, Solution, SolveError};
+use quadric_region::{absolute_dot, rounding};
 
 pub use bound::{Bound, Cell, DualBound, Estimate, LinearBound};
 pub use problem::Problem;
@@ -95,14 +96,4 @@ pub enum Error {
     /// A product or a factorisation failed.
     #[error(transparent)]
     Factor(#[from] quadric_factor::Error),
-}
-
-/// The rounding error of a computation in `size` variables, relative to the terms that enter it.
-fn rounding(size: usize) -> f64 {
-    4.0 * f64::EPSILON * (2.0 + (size as f64).sqrt())
-}
-
-/// `Σ|aᵢbᵢ|`.
-fn absolute_dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| (a * b).abs()).sum()
 }

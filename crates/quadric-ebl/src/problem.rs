@@ -1,12 +1,12 @@
 //! A weakly convex function, and the convex set to minimise it over.
 
-use ndarray::{Array2, ArrayRef2};
+use ndarray::ArrayRef2;
 use quadric_convex::{Intersection, Quadratic};
 use quadric_core::{Fault, Oracle};
 use quadric_ellipsoid::Ellipsoid;
 use quadric_factor::{SymmetricEigen, symmetrise};
-use quadric_linop::Operator;
-use quadric_linop::vector::{add_scaled, dot, norm};
+use quadric_linop::vector::norm;
+use quadric_region::Dense;
 
 use crate::{Error, absolute_dot, rounding};
 
@@ -32,26 +32,6 @@ pub(crate) enum Objective<'a> {
     Oracle(&'a (dyn Oracle + Sync)),
     /// With the convex function `f + σ‖x‖²`.
     Quadratic(Dense, Quadratic),
-}
-
-/// `½x'Hx + g'x + c`, convex or not.
-#[derive(Clone, Debug)]
-pub(crate) struct Dense {
-    pub hessian: Array2<f64>,
-    pub gradient: Vec<f64>,
-    pub constant: f64,
-}
-
-impl Oracle for Dense {
-    fn evaluate(&self, x: &[f64], gradient: &mut [f64]) -> Result<f64, Fault> {
-        if x.len() != self.gradient.len() || gradient.len() != x.len() {
-            return Err(Fault::Failed("the point has the wrong length".into()));
-        }
-        self.hessian.apply(x, gradient);
-        let value = self.constant + dot(&self.gradient, x) + 0.5 * dot(gradient, x);
-        add_scaled(gradient, 1.0, &self.gradient);
-        Ok(value)
-    }
 }
 
 impl<'a> Problem<'a> {
@@ -85,11 +65,7 @@ impl<'a> Problem<'a> {
         }
         let hessian = hessian.as_standard_layout().into_owned();
         let region = Intersection::new(size).with(inside(&ellipsoid)?)?;
-        Self::enclosed(
-            Dense { hessian, gradient: gradient.to_vec(), constant: 0.0 },
-            region,
-            ellipsoid,
-        )
+        Self::enclosed(Dense::new(hessian, gradient.to_vec(), 0.0), region, ellipsoid)
     }
 
     /// Minimises `objective` over `region`, which is known to lie in `enclosure`.

@@ -9,6 +9,7 @@ use quadric_core::{Budget, Fault, Oracle, Progress};
 use quadric_ellipsoid::Axis;
 use quadric_linop::vector::{add_scaled, dot, norm, scale};
 use quadric_model::{Evidence, Options, Solution, Status};
+use quadric_region::Findings;
 use quadric_tree::{Brancher, Expansion, Visit};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -89,27 +90,19 @@ fn within_memory(budget: &Budget, size: usize) -> Budget {
 }
 
 /// The status that a point and a bound add up to, given the limit that was reached, if any.
-pub(crate) fn conclude(
+fn conclude(
     best: Option<Point>,
     bound: f64,
     stop: Option<Status>,
     sign: f64,
     options: &Options,
 ) -> Solution {
-    let value = best.as_ref().map_or(f64::INFINITY, |(value, _)| *value);
-    let mut solution = Solution::new(match (&best, stop) {
-        (Some(_), _) if options.gap().is_closed(value, bound) => Status::Optimal,
-        (None, _) if bound == f64::INFINITY => Status::Infeasible,
-        (_, Some(stop)) => stop,
-        (Some(_), None) => Status::Feasible,
-        (None, None) => Status::Unknown,
-    });
+    let mut findings = Findings::default();
+    (findings.best, findings.bound) = (best, bound);
+    let mut solution = findings.solution(stop, sign, options.gap());
     if matches!(solution.status, Status::Feasible | Status::Unknown) {
         solution.evidence = Some(Evidence::PrecisionLimit);
     }
-    let in_sense = |value: f64| value.is_finite().then_some(sign * value + 0.0);
-    (solution.objective, solution.bound) = (in_sense(value), in_sense(bound.min(value)));
-    solution.x = best.map(|(_, x)| x);
     solution
 }
 

@@ -8,11 +8,9 @@ use quadric_ellipsoid::Ellipsoid;
 use quadric_factor::Cholesky;
 use quadric_linop::vector::{add_scaled, dot, norm};
 
-use super::ranges::ranges;
-use super::scope::{Scope, constraints};
-use super::{Halt, refusal};
-use crate::problem::Dense;
-use crate::rounding;
+use crate::ranges::ranges;
+use crate::scope::Scope;
+use crate::{Dense, Halt, rounding};
 
 /// Up to this many variables, linear rows are always worth two convex solves for each.
 const FEW_VARIABLES: usize = 50;
@@ -26,7 +24,7 @@ const LEAST_CURVATURE: f64 = 1e-11;
 const LEAST_WIDTH: f64 = 1e-7;
 
 /// An ellipsoid around the feasible set, in terms of `x − first.x` for the result of phase one.
-pub(super) fn enclose(
+pub(crate) fn enclose(
     scope: &Scope,
     first: &Solution,
     budget: &Budget,
@@ -37,12 +35,12 @@ pub(super) fn enclose(
     {
         match ranges(scope, &first.x, budget) {
             Ok(bounds) => best = Sum::new(scope, &bounds, &first.x).tune(budget)?.or(best),
-            Err(Halt::Failed(_)) if best.is_some() => {}
+            Err(Halt::Refused(_) | Halt::Failed(_)) if best.is_some() => {}
             Err(halt) => return Err(halt),
         }
     }
     best.ok_or_else(|| {
-        refusal("no ellipsoid around the feasible set was found; bound every variable")
+        Halt::refusal("no ellipsoid around the feasible set was found; bound every variable")
     })
 }
 
@@ -93,7 +91,7 @@ impl<'a> Sum<'a> {
     fn tune(mut self, budget: &Budget) -> Result<Option<Ellipsoid<f64>>, Halt> {
         let mut best: Option<Ellipsoid<f64>> = None;
         for _ in 0..MAX_ROUNDS {
-            budget.check().map_err(Halt::Stopped)?;
+            budget.check()?;
             let Some(ellipsoid) = self.ellipsoid()? else { break };
             self.reweigh(&ellipsoid)?;
             let gain =
@@ -136,9 +134,7 @@ impl<'a> Sum<'a> {
         // Lowering the function by its rounding error keeps every feasible point inside.
         let error = rounding(size + self.rows.len());
         match Ellipsoid::from_quadratic(&flattened(error), &gradient, constant - error * terms) {
-            Err(quadric_ellipsoid::Error::NoInterior) => {
-                Err(Halt::Empty(constraints(self.scope.model)))
-            }
+            Err(quadric_ellipsoid::Error::NoInterior) => Err(Halt::infeasible(self.scope.model)),
             other => Ok(other.ok()),
         }
     }

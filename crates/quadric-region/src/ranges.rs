@@ -7,15 +7,14 @@ use quadric_convex::{Bounds, Options, Quadratic, QuadraticSolver, Solution, Stat
 use quadric_core::Budget;
 use quadric_linop::vector::{add_scaled, dot};
 
-use super::scope::Scope;
-use super::{Halt, SETUP_ITERATIONS, refusal};
-use crate::{absolute_dot, rounding};
+use crate::scope::Scope;
+use crate::{Halt, SETUP_ITERATIONS, absolute_dot, rounding};
 
 /// The larger box has this much room, relative to the coordinates, even around a single point.
 const LEAST_ROOM: f64 = 1e-3;
 
 /// A box around the feasible set, which holds the point `inside`.
-pub(super) fn ranges(scope: &Scope, inside: &[f64], budget: &Budget) -> Result<Bounds, Halt> {
+pub(crate) fn ranges(scope: &Scope, inside: &[f64], budget: &Budget) -> Result<Bounds, Halt> {
     let (size, bounds) = (inside.len(), scope.region.bounds());
     let mut solver =
         QuadraticSolver::new(Quadratic::affine(&vec![0.0; size], 0.0)?, scope.region.clone())?;
@@ -26,7 +25,7 @@ pub(super) fn ranges(scope: &Scope, inside: &[f64], budget: &Budget) -> Result<B
         solver.set_gradient(&direction)?;
         let found =
             solver.minimise(inside, &Options::default(), &budget.with_steps(SETUP_ITERATIONS))?;
-        budget.check().map_err(Halt::Stopped)?;
+        budget.check()?;
         if found.status == Status::Diverged {
             return Err(unbounded(scope, variable, sign));
         }
@@ -57,7 +56,7 @@ pub(super) fn ranges(scope: &Scope, inside: &[f64], budget: &Budget) -> Result<B
 
 fn unbounded(scope: &Scope, variable: usize, sign: f64) -> Halt {
     let (name, side) = (&scope.model.names()[variable], if sign > 0.0 { "lower" } else { "upper" });
-    refusal(format_args!(
+    Halt::refusal(format_args!(
         "the feasible set must be bounded, and no {side} limit on {name} was found"
     ))
 }

@@ -1,17 +1,15 @@
-//! The coordinates of the search: `x = origin + basis · z`, in which the linear equations hold by
-//! themselves and every feasible point has `‖z‖ ≤ 1`.
+//! The change of variables that makes the enclosure the unit ball, and removes the equations.
 
-use ndarray::{Array2, ArrayView1, Axis, s};
+use ndarray::{Array2, ArrayView1, ArrayView2, Axis, s};
 use quadric_convex::Intersection;
 use quadric_ellipsoid::Ellipsoid;
 use quadric_factor::{Cholesky, SymmetricEigen, multiply, symmetrise};
 use quadric_linop::Operator;
 use quadric_linop::vector::{add_scaled, dot, norm, scale};
-use quadric_model::{Interval, Quadratic};
+use quadric_model::{Constraint, Interval, Quadratic};
 
-use super::scope::{Excess, FLATNESS, Scope, convex};
-use crate::problem::Dense;
-use crate::{Error, Problem, absolute_dot, rounding};
+use crate::scope::{Excess, FLATNESS, Scope, convex};
+use crate::{Dense, Halt, Region, absolute_dot, rounding};
 
 /// The enclosure grows by this share, for the rounding in its factor.
 const PADDING: f64 = 1e-9;
@@ -21,10 +19,15 @@ const INDEPENDENCE: f64 = 1e-4;
 /// Equations that leave less than this of the squared radius also remain, for the search to judge.
 const LEAST_SECTION: f64 = 1e-6;
 
-pub(super) struct Frame {
+/// A function, its range, and the constraints that the two ends of that stand for.
+type Limit<'a> = (&'a Quadratic, Interval, [Constraint; 2]);
+
+/// Coordinates `z`, with `x = origin + basis · z`, in which the linear equations hold by themselves
+/// and every feasible point has `‖z‖ ≤ 1`.
+#[derive(Clone, Debug)]
+pub struct Frame {
     origin: Vec<f64>,
     basis: Array2<f64>,
-    /// How far each variable moves on the enclosure.
     reach: Vec<f64>,
     /// The error of the change of coordinates, relative to a function's terms.
     error: f64,
@@ -32,7 +35,7 @@ pub(super) struct Frame {
 
 impl Frame {
     /// The frame of `ellipsoid`, moved by `offset`.
-    pub fn new(ellipsoid: &Ellipsoid<f64>, offset: &[f64]) -> Result<Self, Error> {
+    pub(crate) fn new(ellipsoid: &Ellipsoid<f64>, offset: &[f64]) -> Result<Self, Halt> {
         let origin: Vec<f64> = offset.iter().zip(ellipsoid.centre()).map(|(a, b)| a + b).collect();
         let rounded: Vec<f64> = origin.iter().zip(offset).map(|(a, b)| a - b).collect();
         let basis = ellipsoid.factor() * (1.0 + PADDING + ellipsoid.gauge(&rounded)?);
@@ -40,7 +43,17 @@ impl Frame {
         Ok(Self { error: rounding(origin.len()), origin, basis, reach })
     }
 
-    /// The point with coordinates `share · z`.
+    /// A row for each variable, and a column for each coordinate.
+    pub fn basis(&self) -> ArrayView2<'_, f64> {
+        self.basis.view()
+    }
+
+    /// How far each variable moves from the centre on the enclosure, the equations aside.
+    pub fn reach(&self) -> &[f64] {
+        &self.reach
+    }
+
+    /// The point with coordinates `share · z`. There must be one for each column of the basis.
     pub fn point(&self, z: &[f64], share: f64) -> Vec<f64> {
         let mut x = vec![0.0; self.origin.len()];
         self.basis.apply(z, &mut x);
@@ -49,38 +62,33 @@ impl Frame {
         x
     }
 
-    /// The model as a problem in the frame that its equations leave, and that frame.
-    ///
-    /// Each function is lowered by its rounding error, so the problem is a relaxation.
-    pub fn pose(mut self, scope: &Scope) -> Result<(Problem<'static>, Self), Error> {
+    /// The model in the frame that its equations leave.
+    pub(crate) fn pose(mut self, scope: Scope, first: Vec<f64>) -> Result<Region, Halt> {
         let model = scope.model;
         let variables: Vec<Quadratic> = (0..self.origin.len()).map(variable).collect();
-        let rows = model.rows().iter().map(|row| (row.function(), row.range()));
-        let bounds = variables.iter().zip(model.bounds().iter().copied());
+        let rows = model.rows().iter().enumerate();
+        let rows = rows.map(|(k, row)| (row.function(), row.range(), [Constraint::Row(k); 2]));
+        let bounds = model.bounds().iter().enumerate().map(|(i, &bounds)| {
+            (&variables[i], bounds, [Constraint::Lower(i), Constraint::Upper(i)])
+        });
         let remaining = self.eliminate(rows.chain(bounds))?;
-        let size = self.basis.ncols();
-        let mut region = Intersection::new(size);
-        for (function, range) in remaining {
-            for (sign, level) in [(-1.0, range.lower), (1.0, range.upper)] {
+        let (mut constraints, mut sources) = (Intersection::new(self.basis.ncols()), Vec::new());
+        for (function, range, [lower, upper]) in remaining {
+            for (sign, level, source) in [(-1.0, range.lower, lower), (1.0, range.upper, upper)] {
                 if level.is_finite() {
-                    region = region.with(self.constraint(Excess { function, sign, level })?)?;
+                    let side = self.constraint(Excess { function, sign, level })?;
+                    constraints = constraints.with(side)?;
+                    sources.push(source);
                 }
             }
         }
-        let objective =
-            Excess { function: model.objective(), sign: model.sense().sign(), level: 0.0 };
-        let (mut objective, allowance) = self.pull(objective)?;
-        if objective.hessian.is_empty() {
-            objective.hessian = Array2::zeros((size, size));
-        }
-        let ball = Ellipsoid::ball(&vec![0.0; size], 1.0)?;
-        let mut problem = Problem::enclosed(objective, region, ball)?;
-        problem.allowance += allowance;
-        Ok((problem, self))
+        let (objective, allowance) = self.pull(Excess::objective(model))?;
+        let (objective, set) = (objective.filled(), scope.region);
+        Ok(Region { set, first, frame: self, objective, allowance, constraints, sources })
     }
 
     /// The function in terms of `z`, and its rounding error on the unit ball.
-    fn pull(&self, excess: Excess) -> Result<(Dense, f64), Error> {
+    fn pull(&self, excess: Excess) -> Result<(Dense, f64), Halt> {
         let Dense { hessian, gradient, constant } = excess.about(&self.origin);
         let terms = constant.abs()
             + absolute_dot(&gradient, &self.reach)
@@ -104,7 +112,7 @@ impl Frame {
         function.products().map(|(i, j, c)| c.abs() * self.reach[i] * self.reach[j]).sum()
     }
 
-    fn constraint(&self, excess: Excess) -> Result<quadric_convex::Quadratic, Error> {
+    fn constraint(&self, excess: Excess) -> Result<quadric_convex::Quadratic, Halt> {
         let (mut dense, allowance) = self.pull(excess)?;
         dense.constant -= allowance;
         if Cholesky::new(dense.hessian.nrows()).factor(&dense.hessian).is_err() {
@@ -119,12 +127,12 @@ impl Frame {
     /// Narrows the frame to the linear equations among `limits`, and returns the other limits.
     fn eliminate<'a>(
         &mut self,
-        limits: impl Iterator<Item = (&'a Quadratic, Interval)>,
-    ) -> Result<Vec<(&'a Quadratic, Interval)>, Error> {
+        limits: impl Iterator<Item = Limit<'a>>,
+    ) -> Result<Vec<Limit<'a>>, Halt> {
         let size = self.basis.ncols();
         let mut section = Section { normals: Array2::zeros((0, size)), nearest: vec![0.0; size] };
         let (mut remaining, mut least_pivot) = (Vec::new(), 1.0_f64);
-        for (function, range) in limits {
+        for limit @ (function, range, _) in limits {
             // One dimension stays, since an ellipsoid needs it.
             let has_room = section.normals.nrows() + 1 < size;
             let mut pivot = None;
@@ -135,7 +143,7 @@ impl Frame {
             }
             match pivot {
                 Some(pivot) => least_pivot = least_pivot.min(pivot),
-                None => remaining.push((function, range)),
+                None => remaining.push(limit),
             }
         }
         if !section.normals.is_empty() {
@@ -145,7 +153,7 @@ impl Frame {
         Ok(remaining)
     }
 
-    fn narrow(&mut self, Section { normals, nearest }: &Section) -> Result<(), Error> {
+    fn narrow(&mut self, Section { normals, nearest }: &Section) -> Result<(), Halt> {
         let (count, size) = normals.dim();
         let mut projector = Array2::zeros((size, size));
         multiply(&mut projector, &normals.t(), normals)?;

@@ -5,23 +5,27 @@ use quadric_convex::{Bounds, Intersection};
 use quadric_factor::Cholesky;
 use quadric_model::{Constraint, Model, Quadratic};
 
-use super::{Halt, refusal};
-use crate::problem::Dense;
+use crate::{Dense, Halt};
 
 /// Negative curvature up to this share of the diagonal is taken for rounding in the data.
-pub(super) const FLATNESS: f64 = 1e-12;
+pub(crate) const FLATNESS: f64 = 1e-12;
 /// The most memory that the dense form of a model may take.
 const MAX_DENSE_BYTES: f64 = 8e9;
 
 /// The function `sign · (function − level)`.
 #[derive(Clone, Copy)]
-pub(super) struct Excess<'a> {
+pub(crate) struct Excess<'a> {
     pub function: &'a Quadratic,
     pub sign: f64,
     pub level: f64,
 }
 
-impl Excess<'_> {
+impl<'a> Excess<'a> {
+    /// The function to be minimised.
+    pub fn objective(model: &'a Model) -> Self {
+        Self { function: model.objective(), sign: model.sense().sign(), level: 0.0 }
+    }
+
     /// As a function of `x − origin`, with no digits lost to cancellation.
     pub fn about(&self, origin: &[f64]) -> Dense {
         let size = if self.function.is_affine() { 0 } else { origin.len() };
@@ -40,7 +44,7 @@ impl Excess<'_> {
 }
 
 /// A model whose constraints are convex.
-pub(super) struct Scope<'a> {
+pub(crate) struct Scope<'a> {
     pub model: &'a Model,
     /// Each finite side of each row, with the row's index.
     pub sides: Vec<(usize, Excess<'a>)>,
@@ -64,7 +68,7 @@ impl<'a> Scope<'a> {
                 let side = Excess { function: row.function(), sign, level };
                 let dense = side.about(&origin);
                 if !is_convex(&dense.hessian) {
-                    return Err(refusal(format_args!("row {} is not convex", row.name())));
+                    return Err(Halt::refusal(format_args!("row {} is not convex", row.name())));
                 }
                 region = region.with(convex(&dense)?)?;
                 sides.push((index, side));
@@ -90,7 +94,7 @@ impl<'a> Scope<'a> {
 }
 
 /// Every row and every finite bound.
-pub(super) fn constraints(model: &Model) -> Vec<Constraint> {
+pub(crate) fn constraints(model: &Model) -> Vec<Constraint> {
     let sides = model.bounds().iter().enumerate().flat_map(|(i, bounds)| {
         [(Constraint::Lower(i), bounds.lower), (Constraint::Upper(i), bounds.upper)]
     });
@@ -99,7 +103,7 @@ pub(super) fn constraints(model: &Model) -> Vec<Constraint> {
 }
 
 /// The function as a constraint. An empty Hessian stands for zero.
-pub(super) fn convex(dense: &Dense) -> Result<quadric_convex::Quadratic, quadric_convex::Error> {
+pub(crate) fn convex(dense: &Dense) -> Result<quadric_convex::Quadratic, quadric_convex::Error> {
     match dense.hessian.is_empty() {
         true => quadric_convex::Quadratic::affine(&dense.gradient, dense.constant),
         false => quadric_convex::Quadratic::new(&dense.hessian, &dense.gradient, dense.constant),
@@ -121,9 +125,9 @@ fn check_size(model: &Model) -> Result<(), Halt> {
     let curved = model.rows().iter().filter(|row| !row.function().is_affine()).count() as f64;
     let bytes = 8.0 * size * ((60.0 + 4.0 * curved) * size + 30.0 * rows);
     if size == 0.0 {
-        Err(refusal("it has no variables"))
+        Err(Halt::refusal("it has no variables"))
     } else if bytes > MAX_DENSE_BYTES {
-        Err(refusal(format_args!("its dense form would take about {:.0} GB", bytes / 1e9)))
+        Err(Halt::refusal(format_args!("its dense form would take about {:.0} GB", bytes / 1e9)))
     } else {
         Ok(())
     }
