@@ -18,9 +18,10 @@ pub mod nonsmooth;
 mod random;
 pub mod trs;
 mod vector;
+pub mod zhao_xing;
 
 /// Why a problem could not be made.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A size or a count lies outside what the family allows.
@@ -41,6 +42,9 @@ pub enum Error {
     /// A dense product or factorisation failed.
     #[error(transparent)]
     Factor(#[from] quadric_factor::Error),
+    /// The data drawn does not make a model.
+    #[error(transparent)]
+    Model(#[from] quadric_model::ModelError),
 }
 
 fn check_range(what: &'static str, found: usize, least: usize, most: usize) -> Result<(), Error> {
