@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind, Write};
 
 use quadric::Model;
-use quadric_testgen::hager_phan;
+use quadric_testgen::{hager_phan, zhao_xing};
 
 use crate::Failure;
 
@@ -28,6 +28,12 @@ enum Family {
     /// A singular convex objective over ellipsoids (Hager and Phan, Table 7.2)
     #[command(name = "hager-phan-semidefinite")]
     Semidefinite(Ellipsoids),
+    /// An indefinite objective over the unit box (Zhao and Xing, Tables 1 and 2)
+    Bqp(Indefinite),
+    /// An indefinite objective over ellipsoids (Zhao and Xing, Tables 3 and 4)
+    Ecqp(Constrained),
+    /// An indefinite form over ellipsoids centred on zero (Zhao and Xing, Tables 5 and 6)
+    Hqcqp(Constrained),
 }
 
 #[derive(clap::Args)]
@@ -38,6 +44,38 @@ struct Ellipsoids {
     /// The number of ellipsoids
     #[arg(short = 'm', long, value_name = "M", default_value_t = 2)]
     rows: usize,
+}
+
+#[derive(clap::Args)]
+struct Indefinite {
+    /// The number of variables
+    #[arg(short = 'n', long, value_name = "N")]
+    variables: usize,
+    /// The number of negative eigenvalues of the objective [default: half the variables]
+    #[arg(short = 'r', long, value_name = "R")]
+    negative: Option<usize>,
+}
+
+#[derive(clap::Args)]
+struct Constrained {
+    #[command(flatten)]
+    objective: Indefinite,
+    /// The number of ellipsoids [default: half the variables]
+    #[arg(short = 'm', long, value_name = "M")]
+    rows: Option<usize>,
+}
+
+impl Indefinite {
+    fn or_half(&self, count: Option<usize>) -> usize {
+        count.unwrap_or(self.variables / 2)
+    }
+}
+
+impl Constrained {
+    fn draw<T>(&self, family: fn(usize, usize, usize, u64) -> T, seed: u64) -> T {
+        let Self { objective: size, rows } = self;
+        family(size.variables, size.or_half(*rows), size.or_half(size.negative), seed)
+    }
 }
 
 impl Family {
@@ -52,6 +90,9 @@ impl Family {
             Self::Semidefinite(size) => {
                 hager_phan::semidefinite(size.variables, size.rows, seed)?.model()?
             }
+            Self::Bqp(size) => zhao_xing::bqp(size.variables, size.or_half(size.negative), seed)?,
+            Self::Ecqp(size) => size.draw(zhao_xing::ecqp, seed)?,
+            Self::Hqcqp(size) => size.draw(zhao_xing::hqcqp, seed)?,
         })
     }
 }

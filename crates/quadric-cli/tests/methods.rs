@@ -50,10 +50,25 @@ fn ebl_encloses_the_default_engines_optimum_on_every_family() {
 }
 
 #[test]
+fn cppa_encloses_the_default_engines_optimum_on_every_family() {
+    for family in ["bqp -n 8 -r 6", "ecqp -n 6", "hqcqp -n 6 -m 9 -r 5"] {
+        let model = generate(family).stdout;
+        let exact = parsed(solve(&model, "--gap 1e-7"))["objective"].as_f64().unwrap();
+        let found = parsed(solve(&model, "--method cppa"));
+        let [bound, value, gap] = ["bound", "objective", "gap"].map(|k| found[k].as_f64().unwrap());
+        let slack = 1e-6 * exact.abs();
+        assert!(bound <= exact + slack && exact <= value + slack && value < 0.0, "{family}");
+        assert_eq!(found["status"], if gap <= 1e-4 { "optimal" } else { "feasible" });
+    }
+    assert_refused(generate("bqp -n 8 -r 8"), "the number of negative eigenvalues is 8");
+}
+
+#[test]
 fn a_model_outside_a_methods_scope_is_refused() {
     let ring = b"Minimize\n x\nSubject To\n ring: [ x^2 + y^2 ] = 1\nEnd\n";
     assert_refused(solve(ring, "--method ebl"), "row ring is not convex");
-    assert_refused(solve(ring, "--method guess"), "possible values: auto, ebl");
+    assert_refused(solve(ring, "--method cppa"), "row ring is not convex");
+    assert_refused(solve(ring, "--method guess"), "possible values: auto, ebl, cppa");
 }
 
 #[test]

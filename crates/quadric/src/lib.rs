@@ -18,6 +18,7 @@
 //! and [`io::read`] reads an LP file.
 
 pub use quadric_core::{Cancel, Gap, Limits, Observer, Progress};
+pub use quadric_cppa::{self as cppa, Cppa};
 pub use quadric_ebl::{self as ebl, Ebl};
 pub use quadric_factor::BACKEND;
 pub use quadric_global::Global;

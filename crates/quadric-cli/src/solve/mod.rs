@@ -8,7 +8,7 @@ mod summary;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use quadric::{Cancel, Ebl, Gap, Global, Limits, Options, Solver};
+use quadric::{Cancel, Cppa, Ebl, Gap, Global, Limits, Options, Solver};
 
 use crate::Failure;
 use crate::console::{cancel_on_ctrl_c, print, seconds};
@@ -55,6 +55,8 @@ enum Method {
     Auto,
     /// Ellipsoidal branch and bound, for convex constraints that bound every variable
     Ebl,
+    /// Proximal descent from the Lagrangian dual, for the same models: quick, and often no proof
+    Cppa,
 }
 
 impl Method {
@@ -62,6 +64,7 @@ impl Method {
         match self {
             Self::Auto => Box::new(Global::default()),
             Self::Ebl => Box::new(Ebl::new()),
+            Self::Cppa => Box::new(Cppa::new()),
         }
     }
 }
