@@ -16,6 +16,7 @@
 pub mod hager_phan;
 pub mod nonsmooth;
 mod random;
+pub mod smooth;
 pub mod trs;
 mod vector;
 pub mod zhao_xing;
