@@ -1,4 +1,12 @@
-//! Local descent for quadratic programs, from any starting point.
+//! Local minimisation, from any starting point.
+//!
+//! | Problem | Method |
+//! |---|---|
+//! | A [smooth] function | [`newton`] |
+//! | The same, with linear equalities and smooth inequalities | [`barrier`] |
+//! | A quadratic program, which may have quadratic equalities and no interior | [`Descent`] |
+//!
+//! [`derivatives`] checks a function's gradient and Hessian.
 //!
 //! [`Descent`] is an augmented Lagrangian method (Hestenes 1969, Powell 1969, Rockafellar 1973)
 //! with Newton steps and exact line searches. It needs no interior, stays near its start, and
@@ -20,10 +28,14 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod barrier;
+pub mod derivatives;
 mod descent;
 mod line;
+pub mod newton;
 mod point;
 mod restore;
+pub mod smooth;
 
 pub use descent::{Descent, Solution, Status};
 
@@ -42,4 +54,11 @@ pub enum Error {
     /// The start holds a NaN or an infinity.
     #[error("the start holds a NaN or an infinity")]
     NotFinite,
+}
+
+fn check_point(x: &[f64], size: usize) -> Result<(), Error> {
+    if x.len() != size {
+        return Err(Error::Length { expected: size, found: x.len() });
+    }
+    if x.iter().all(|entry| entry.is_finite()) { Ok(()) } else { Err(Error::NotFinite) }
 }

@@ -33,12 +33,7 @@ impl<'a> Point<'a> {
     }
 
     pub fn move_to(&mut self, x: &[f64]) -> Result<(), Error> {
-        if x.len() != self.x().len() {
-            return Err(Error::Length { expected: self.x().len(), found: x.len() });
-        }
-        if x.iter().any(|entry| !entry.is_finite()) {
-            return Err(Error::NotFinite);
-        }
+        crate::check_point(x, self.x().len())?;
         self.lifted[1..].copy_from_slice(x);
         self.evaluate();
         Ok(())
