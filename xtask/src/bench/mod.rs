@@ -1,10 +1,12 @@
 //! `cargo xtask bench`. Every comparison is made within one run, on one machine.
 
+mod barrier;
 mod eigen;
 mod fortin;
 mod hager_phan;
 mod kiwiel;
 mod memory;
+mod newton;
 mod peer;
 mod table;
 mod threads;
@@ -14,6 +16,8 @@ use crate::Outcome;
 
 #[derive(clap::Subcommand)]
 pub enum Bench {
+    /// Run the barrier method on models, and check the optimality conditions
+    Barrier(barrier::Arguments),
     /// Find the six smallest eigenvalues of a Laplacian, beside ARPACK
     Eigen(eigen::Arguments),
     /// Fortin's tables for the trust-region subproblem
@@ -22,6 +26,8 @@ pub enum Bench {
     Kiwiel,
     /// Ball approximation and EBL on the random families of Hager and Phan
     HagerPhan(hager_phan::Arguments),
+    /// Fortin's smooth functions with each subproblem method, and a race with argmin
+    Newton(newton::Arguments),
     /// Solve models on one thread and on several, and compare
     Threads(threads::Arguments),
     /// Solve trust-region subproblems of a Laplacian, beside GALAHAD's GLTR
@@ -31,10 +37,12 @@ pub enum Bench {
 impl Bench {
     pub fn run(&self) -> Outcome {
         match self {
+            Self::Barrier(arguments) => barrier::run(arguments),
             Self::Eigen(arguments) => eigen::run(arguments),
             Self::Fortin(arguments) => fortin::run(arguments),
             Self::Kiwiel => kiwiel::run(),
             Self::HagerPhan(arguments) => hager_phan::run(arguments),
+            Self::Newton(arguments) => newton::run(arguments),
             Self::Threads(arguments) => threads::run(arguments),
             Self::Trs(arguments) => trs::run(arguments),
         }
