@@ -1,4 +1,4 @@
-//! Projection onto an intersection of ellipsoids, by ball approximation (Lin and Han 2004).
+//! Projection onto an intersection of ellipsoids, by ball approximation (Lin and Han 2005).
 
 use ndarray::Array2;
 use quadric_core::{Budget, Limits};
