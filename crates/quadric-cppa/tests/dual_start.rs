@@ -143,7 +143,10 @@ fn mixed_model(seed: u64) -> Model {
     for _ in 0..seed % 5 {
         objective = objective + form() * form();
     }
-    model.objective(if seed % 2 == 0 { Sense::Minimise } else { Sense::Maximise }, objective);
+    model.objective(
+        if seed.is_multiple_of(2) { Sense::Minimise } else { Sense::Maximise },
+        objective,
+    );
     let squares = u.iter().map(|u| u.clone() * u.clone());
     match shape {
         0 => {}

@@ -11,6 +11,7 @@ mod peer;
 mod table;
 mod threads;
 mod trs;
+mod zhao_xing;
 
 use crate::Outcome;
 
@@ -32,6 +33,8 @@ pub enum Bench {
     Threads(threads::Arguments),
     /// Solve trust-region subproblems of a Laplacian, beside GALAHAD's GLTR
     Trs(trs::Arguments),
+    /// CPPA from dual and random starts, beside the default engine, on Zhao and Xing's families
+    ZhaoXing(zhao_xing::Arguments),
 }
 
 impl Bench {
@@ -45,6 +48,7 @@ impl Bench {
             Self::Newton(arguments) => newton::run(arguments),
             Self::Threads(arguments) => threads::run(arguments),
             Self::Trs(arguments) => trs::run(arguments),
+            Self::ZhaoXing(arguments) => zhao_xing::run(arguments),
         }
     }
 }
