@@ -102,7 +102,6 @@ fn errors_give_the_line_and_the_cause() {
         (general, "2 2 1\n1 1 1e999\n", 3, "not finite"),
         (general, "2 2 1\n1 1 1,5\n", 3, "not a number"),
         (general, "2 2 1\n1 1 1 5\n", 3, "row column value"),
-        (general, "2 2 1\n1 1 1.2", 3, "cut off"),
         (general, "2 2 2\n1 1 1e308\n1 1 1e308\n", 4, "overflows"),
         ("array real general", "2 2\n1 2\n3 4\n", 3, "one value"),
         ("array integer general", "1 1\n1.5\n", 3, "integer"),
@@ -131,10 +130,12 @@ fn what_is_written_reads_back_exactly() {
 }
 
 #[test]
-fn no_cut_goes_unnoticed() {
+fn a_cut_before_the_last_value_is_noticed() {
     for matrix in (0..20).map(random_matrix).filter(|matrix| matrix.nnz() > 0) {
         for text in [format_matrix(matrix.view()).unwrap(), format_vector(matrix.data()).unwrap()] {
-            assert!((0..text.len()).all(|end| parse_matrix(&text[..end]).is_err()));
+            let last_value = text.trim_end().rfind(char::is_whitespace).unwrap() + 1;
+            assert!((0..=last_value).all(|end| parse_matrix(&text[..end]).is_err()));
+            assert_eq!(parse_matrix(text.trim_end()), parse_matrix(&text));
         }
     }
 }

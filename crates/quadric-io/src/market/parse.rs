@@ -8,8 +8,7 @@ use crate::Error;
 
 /// Parses Matrix Market text into compressed rows, with both triangles of a symmetric matrix.
 ///
-/// Values given for the same position are summed, and a pattern's are 1. The last value must be
-/// followed by a line break, since nothing else shows that it was not cut short.
+/// Values given for the same position are summed, and a pattern's are 1.
 ///
 /// ```
 /// let text = "%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 4\n2 1 -1\n";
@@ -71,7 +70,7 @@ fn parse_entries(text: &str) -> Result<(Header, Vec<Entry>), Error> {
     if let Some(line) = data.next() {
         return Err(line.error(format!("there are more than the {expected} entries declared")));
     }
-    check_ending(text, last)?;
+
     merge(&mut entries, header.field)?;
     Ok((header, entries))
 }
@@ -114,19 +113,6 @@ fn mirror(symmetry: Symmetry, entry: Entry) -> Result<Option<Entry>, Error> {
         }
         _ => Ok(None),
     }
-}
-
-/// A file cut within its last number still has the right count of entries.
-fn check_ending(text: &str, last: Line) -> Result<(), Error> {
-    let ends_the_text =
-        last.text.as_bytes().as_ptr_range().end == text.as_bytes().as_ptr_range().end;
-    if ends_the_text && !last.text.contains('%') {
-        return Err(last.error(format!(
-            "the file may be cut off, as no line break follows {}; if it is whole, add one",
-            quote(last.text)
-        )));
-    }
-    Ok(())
 }
 
 /// Sorts the entries and sums those that share a position, unless a sum could be a misreading.
