@@ -115,7 +115,7 @@ impl<'a> Descent<'a> {
     /// and is quick. A high one keeps to the basin of the start.
     #[expect(clippy::manual_clamp, reason = "clamp would let a NaN through")]
     pub fn set_first_penalty(&mut self, penalty: f64) {
-        self.first_penalty = penalty.max(f64::EPSILON).min(MAX_PENALTY);
+        self.first_penalty = if penalty > 0.0 { penalty.min(MAX_PENALTY) } else { FIRST_PENALTY };
     }
 
     /// Descends from `start`, which need not be feasible.
