@@ -9,7 +9,6 @@ use quadric_core::Fault;
 use quadric_linop::vector::norm;
 
 use super::path::{Goal, Path};
-use super::point::resolution;
 use super::program::{Program, Side};
 use super::{Ending, Run};
 use crate::smooth::{Error, Status};
@@ -76,7 +75,7 @@ fn loosen<'a>(
     let (mut normal, mut violation, mut is_clear) = (x.to_vec(), f64::NEG_INFINITY, true);
     for side in &mut sides[sought.start..] {
         let value = side.evaluate(x, x.len(), &mut normal)?;
-        is_clear &= -value > CLEARANCE * norm(&normal) + ROUNDINGS * resolution(&normal, x);
+        is_clear &= -value > CLEARANCE * norm(&normal) + ROUNDINGS * side.resolution(&normal, x);
         // The gradient of a nonlinear side may vanish here, and nowhere that matters.
         let unit = norm(&normal).max(if side.is_linear() { 0.0 } else { value.abs().min(1.0) });
         let unit = if unit.is_normal() { unit } else { 1.0 };

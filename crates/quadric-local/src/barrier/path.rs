@@ -11,7 +11,7 @@ use quadric_linop::Operator;
 use quadric_linop::vector::{add_scaled, dot, max_abs, norm};
 
 use super::Run;
-use super::point::{Point, resolution};
+use super::point::Point;
 use super::program::Program;
 use crate::smooth::region::Region;
 use crate::smooth::step::{Accuracy, Model, Step};
@@ -126,9 +126,8 @@ impl<'a, 'b> Path<'a, 'b> {
 
     /// Whether the search for an interior has found one.
     pub fn is_inside(&self) -> bool {
-        let is_clear = |side| {
-            -self.point.value > ROUNDINGS * resolution(self.point.normal(side), &self.point.x)
-        };
+        let is_clear =
+            |side| -self.point.value > ROUNDINGS * self.point.resolution(self.program, side);
         self.goal == Goal::Interior && (0..self.duals.len()).all(is_clear) && self.point.value < 0.0
     }
 
@@ -156,9 +155,8 @@ impl<'a, 'b> Path<'a, 'b> {
 
     /// The least slack that a side is asked to reach.
     fn nearest(&self, side: usize) -> f64 {
-        let normal = self.point.normal(side);
-        let needed = LAST_SHARE * self.tolerance() * norm(normal);
-        needed.max(ROUNDINGS * resolution(normal, &self.point.x))
+        let needed = LAST_SHARE * self.tolerance() * norm(self.point.normal(side));
+        needed.max(ROUNDINGS * self.point.resolution(self.program, side))
     }
 
     fn lower_weights(&mut self) {
@@ -187,7 +185,7 @@ impl<'a, 'b> Path<'a, 'b> {
         self.region.note_error(error);
         // A small gradient can still lead far, and along a curved wall the steps shrink with μ.
         let is_curved = self.program.sides.last().is_some_and(|side| !side.is_linear());
-        let is_sliding = is_curved && self.gain > self.tolerance().max(self.unit * self.weight);
+        let is_sliding = is_curved && self.gain > self.tolerance().max(max_abs(&self.weights));
         Ok(error <= 1.0 && !is_sliding && self.run.stepper.is_convex(model, allowed)?)
     }
 
@@ -236,11 +234,12 @@ impl<'a, 'b> Path<'a, 'b> {
             return Ok(());
         }
         let mut fall = point.value - trial.value;
-        let mut noise = f64::EPSILON * point.value.abs() + resolution(&point.gradient, &point.x);
+        let mut noise = f64::EPSILON * point.value.abs()
+            + self.program.objective.resolution(&point.gradient, &point.x);
         for (side, mu) in self.weights.iter().enumerate() {
             let (old, new) = (point.slacks[side], trial.slacks[side]);
             fall += mu * (new / old).ln();
-            noise += mu * (f64::EPSILON + resolution(point.normal(side), &point.x) / old.min(new));
+            noise += mu * (f64::EPSILON + point.resolution(self.program, side) / old.min(new));
             let least = 0.5 * self.duals[side].min(mu / new).min(self.unit);
             self.trial_duals[side] = self.trial_duals[side].min(MOST_DUAL * mu / new).max(least);
         }

@@ -53,6 +53,11 @@ impl Point {
         self.normals.row(side).to_slice().unwrap_or_default()
     }
 
+    /// The rounding of a slack.
+    pub fn resolution(&self, program: &Program, side: usize) -> f64 {
+        program.sides[side].resolution(self.normal(side), &self.x)
+    }
+
     /// `N'(∇f + Σ weightᵢ normalᵢ)`.
     pub fn reduced_gradient(
         &self,
@@ -103,9 +108,4 @@ impl Point {
         multiply_add(&mut reduced, 1.0, &walls.t(), &walls)?;
         symmetrise(&mut reduced).map(|()| reduced)
     }
-}
-
-/// How much one rounding of each variable can change a function with this gradient.
-pub(super) fn resolution(gradient: &[f64], x: &[f64]) -> f64 {
-    f64::EPSILON * gradient.iter().zip(x).map(|(slope, x)| (slope * x).abs()).sum::<f64>()
 }

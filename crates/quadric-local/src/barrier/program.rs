@@ -37,6 +37,12 @@ impl<'a> Side<'a> {
         !matches!(self.function, Function::Nonlinear(_))
     }
 
+    /// How much one rounding of each variable, and one of the function, can change the value.
+    pub fn resolution(&self, gradient: &[f64], x: &[f64]) -> f64 {
+        let terms = gradient.iter().zip(x).map(|(slope, x)| (slope * x).abs());
+        f64::EPSILON * (terms.sum::<f64>() + (self.weight * self.level).abs())
+    }
+
     /// The value and the gradient at `x`, whose first `size` entries are the caller's variables.
     pub fn evaluate(&self, x: &[f64], size: usize, gradient: &mut [f64]) -> Result<f64, Fault> {
         let ((x, t), (gradient, slope)) = (x.split_at(size), gradient.split_at_mut(size));

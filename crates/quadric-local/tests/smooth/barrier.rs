@@ -215,3 +215,16 @@ fn rounding_does_not_make_a_conflict_of_a_level_that_is_zero() {
         assert_eq!(found.status, Status::Converged);
     }
 }
+
+#[test]
+fn a_row_with_a_large_level_is_not_asked_for_more_digits_than_it_has() {
+    for steepness in 1..=12 {
+        let objective = polynomial(&format!("{steepness}e3 a + 7e3 b"));
+        let problem =
+            Problem::new(2, objective).with_nonlinear(polynomial("a^2 + b^2 + 1e7"), ..=1e7 + 1.0);
+        let found = minimise(&problem, &[0.0; 2], &Options::default()).unwrap();
+        assert_eq!(found.status, Status::Converged, "{steepness}");
+        let minimum = -1e3 * f64::from(steepness).hypot(7.0);
+        assert!((found.objective.unwrap() / minimum - 1.0).abs() < 1e-5, "{steepness}");
+    }
+}
