@@ -113,7 +113,6 @@ impl<'a> Descent<'a> {
 
     /// Sets the penalty that each descent begins with; the default is 30. A low one cuts corners
     /// and is quick. A high one keeps to the basin of the start.
-    #[expect(clippy::manual_clamp, reason = "clamp would let a NaN through")]
     pub fn set_first_penalty(&mut self, penalty: f64) {
         self.first_penalty = if penalty > 0.0 { penalty.min(MAX_PENALTY) } else { FIRST_PENALTY };
     }
