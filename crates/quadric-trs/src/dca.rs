@@ -27,6 +27,12 @@ pub(crate) fn solve(problem: &Scaled, ledger: &mut Ledger) -> Result<(), Halt> {
         divide(&mut iterate.x, -problem.goal.slope);
     }
     iterate.differentiate(problem);
+    // Steps only shrink as fast as they converge, so a short answer needs a short start.
+    let curvature = dot(&iterate.x, &iterate.slope) + problem.goal.slope;
+    if problem.goal.is_ball && 0.0 < problem.goal.slope && problem.goal.slope < curvature {
+        divide(&mut iterate.x, curvature / problem.goal.slope);
+        iterate.differentiate(problem);
+    }
     let ending = descend(problem, &mut iterate);
     ledger.offer(iterate.x)?;
     ending

@@ -123,6 +123,14 @@ fn a_stiff_direction_does_not_hide_a_soft_one() {
 }
 
 #[test]
+fn dca_finds_a_short_step_in_a_wide_ball() {
+    let options =
+        Options::default().with_method(Method::Dca).with_limits(Limits::default().with_steps(20));
+    let found = solve(&diagonal(&[1.0, 1e-3]), &[1.0, 1e-3], 1e9, &options).unwrap();
+    assert!((-0.5005..-0.5).contains(&found.objective), "{found:?}");
+}
+
+#[test]
 fn an_ellipsoidal_norm_meets_its_optimality_conditions() {
     // The larger grid gives the sparse factor of the metric supernodes.
     for side in [4, 40] {
