@@ -38,10 +38,9 @@ fn assert_near(value: &Value, expected: f64) {
 #[test]
 fn the_hard_case_is_reported_with_its_proof() {
     let found = answer("0 4", "--radius 2");
-    assert_eq!(
-        [&found["status"], &found["case"], &found["evidence"]],
-        ["optimal", "hard", "factorisation"]
-    );
+    assert_eq!([&found["status"], &found["case"]], ["optimal", "hard"]);
+    assert!(found["evidence"].is_string());
+    assert_near(&found["bound"], -8.0);
     assert_near(&found["objective"], -8.0);
     assert_near(&found["multiplier"], 3.0);
     assert_near(&found["x"][1], -1.0);

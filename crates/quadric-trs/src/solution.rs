@@ -10,8 +10,10 @@ use crate::Method;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Status {
-    /// The point is a global minimiser: the gap is within the tolerance or, once no method of
-    /// refining it is left, within the rounding of the data, `512 ε (‖H‖ Δ² + ‖g‖ Δ)`.
+    /// The point is a global minimiser: the gap is within the tolerance.
+    ///
+    /// Once nothing can refine the point, a gap within the rounding of the data,
+    /// `512 ε (‖H‖ Δ² + ‖g‖ Δ)`, counts too, if it is below 1e-9 of the objective or if `g = 0`.
     Optimal,
     /// The first-order conditions hold, and the method cannot tell whether the point is global.
     Stationary,

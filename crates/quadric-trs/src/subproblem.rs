@@ -12,7 +12,7 @@ use crate::matrix::{Discs, Matrix, Storage};
 use crate::nonglobal::{self, Minimiser, Verdict};
 use crate::norm::Whitener;
 use crate::random::unit_vector;
-use crate::scaled::{Halt, Scaled};
+use crate::scaled::{Goal, Halt, Scaled};
 use crate::{Error, Method, Options, Solution, Status, dca, parametric};
 
 /// Up to this size, factorising is as quick as anything.
@@ -23,6 +23,8 @@ const SPARSE_TRIAL: u64 = 300;
 const DENSE_TRIAL: usize = 8;
 /// A gap this many roundings of the data is all that can be had.
 const ROUNDINGS: f64 = 512.0;
+/// Even then, a gap above this share of the objective is not called closed.
+const LAST_DIGITS: f64 = 1e-9;
 
 /// `½x'Hx + g'x`, ready to be minimised for one radius after another.
 ///
@@ -123,9 +125,7 @@ impl<'a> Subproblem<'a> {
         let status = match stop {
             _ if point.objective - bound <= goal.gap(point.objective) => Status::Optimal,
             Some(stop) => Status::Stopped(stop),
-            None if point.objective - bound <= ROUNDINGS * goal.rounding() && !is_local => {
-                Status::Optimal
-            }
+            None if !is_local && is_within_rounding(goal, &point, bound) => Status::Optimal,
             None if is_local && is_stationary(&problem, &point) => Status::Stationary,
             None => Status::PrecisionLimit,
         };
@@ -299,6 +299,14 @@ fn best_point(problem: &Scaled, ledger: &mut Ledger) -> Result<Point, Halt> {
         })?;
     }
     ledger.best.take().ok_or(Error::NotFinite("g").into())
+}
+
+/// Rounding at the size of `‖H‖` can exceed the whole objective, so it excuses only the last digits.
+/// With no `g` the objective is an eigenvalue, which near zero can be known no better.
+fn is_within_rounding(goal: Goal, point: &Point, bound: f64) -> bool {
+    let gap = point.objective - bound;
+    gap <= ROUNDINGS * goal.rounding()
+        && (goal.slope == 0.0 || gap <= LAST_DIGITS * point.objective.abs())
 }
 
 /// Allows for the digits that a long recurrence loses.

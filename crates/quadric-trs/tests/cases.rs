@@ -123,6 +123,21 @@ fn a_stiff_direction_does_not_hide_a_soft_one() {
 }
 
 #[test]
+fn a_gap_that_rounding_keeps_wide_open_is_not_closed() {
+    let hessian = diagonal(&[1e17, 3e16, -1.0]);
+    for method in global_methods() {
+        let options = Options::default()
+            .with_method(method)
+            .with_limits(Limits::default().with_steps(10_000));
+        let found = solve(Matrix::operator(&hessian), &[1.0, 1.0, 0.5], 1.0, &options).unwrap();
+        assert!(
+            found.status != Status::Optimal || (found.objective + 1.0).abs() < 1e-9,
+            "{method}: {found:?}"
+        );
+    }
+}
+
+#[test]
 fn dca_finds_a_short_step_in_a_wide_ball() {
     let options =
         Options::default().with_method(Method::Dca).with_limits(Limits::default().with_steps(20));

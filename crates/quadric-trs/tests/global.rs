@@ -155,6 +155,25 @@ fn sparse_problems_are_solved_in_every_case() {
 }
 
 #[test]
+fn the_evidence_is_the_cheapest_that_serves() {
+    let evidence = |case, method, is_free| {
+        let Problem { hessian, gradient, radius, .. } =
+            generate::shifted_laplacian(30, case, 0).unwrap();
+        let matrix = if is_free { Matrix::operator(&hessian) } else { Matrix::from(&hessian) };
+        solve(matrix, &gradient, radius, &Options::default().with_method(method))
+            .unwrap()
+            .evidence
+            .unwrap()
+    };
+    assert_eq!(evidence(generate::Case::Easy, Method::Auto, false), Evidence::Gershgorin);
+    assert_eq!(evidence(generate::Case::Easy, Method::Auto, true), Evidence::Eigenvalue);
+    assert_eq!(
+        evidence(generate::Case::Hard2, Method::MoreSorensen, false),
+        Evidence::Factorisation
+    );
+}
+
+#[test]
 fn a_second_radius_costs_less_than_the_first() {
     let problem = generate::shifted_laplacian(30, generate::Case::Hard2, 0).unwrap();
     for method in [Method::MoreSorensen, Method::Lanczos] {
