@@ -7,7 +7,6 @@ use quadric_linop::Operator;
 use quadric_linop::vector::{add_scaled, divide, dot, norm};
 
 use crate::ledger::Ledger;
-use crate::random::unit_vector;
 use crate::scaled::{BAD_PRODUCT, Halt, Scaled};
 
 const FIRST_WEIGHT: f64 = 0.25;
@@ -20,12 +19,8 @@ struct Iterate {
 }
 
 pub(crate) fn solve(problem: &Scaled, ledger: &mut Ledger) -> Result<(), Halt> {
-    let x = unit_vector(problem.dimension(), problem.seed);
+    let x = problem.first_point();
     let mut iterate = Iterate { slope: x.clone(), x };
-    if problem.goal.slope > 0.0 {
-        iterate.x.copy_from_slice(&problem.gradient);
-        divide(&mut iterate.x, -problem.goal.slope);
-    }
     iterate.differentiate(problem);
     // Steps only shrink as fast as they converge, so a short answer needs a short start.
     let curvature = dot(&iterate.x, &iterate.slope) + problem.goal.slope;

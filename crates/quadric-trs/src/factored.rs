@@ -6,9 +6,9 @@ use quadric_linop::vector::scale;
 
 use crate::ledger::{Enclosure, Ledger};
 use crate::matrix::{Discs, Matrix, Storage};
-use crate::random::unit_vector;
 use crate::scaled::{Halt, Scaled};
 use crate::secular::{Secular, Shifts};
+use crate::vector::unit_vector;
 use crate::{Error, Evidence};
 
 /// A sparse factor is affordable with this many entries for each of `H`, which keeps the memory

@@ -5,8 +5,8 @@
 
 use quadric_linop::vector::{add_scaled, divide, dot, norm};
 
-use crate::scaled::{BAD_PRODUCT, Goal, Halt, Scaled};
-use crate::{Case, Evidence};
+use crate::scaled::{BAD_PRODUCT, Goal, Scaled};
+use crate::{Case, Error, Evidence};
 
 /// A point this near to the sphere, in roundings, is on it.
 const ON_SPHERE: f64 = 64.0 * f64::EPSILON;
@@ -45,7 +45,7 @@ pub(crate) struct Point {
 
 impl Point {
     /// Without a multiplier, it takes the one of least residual.
-    pub fn measure(problem: &Scaled, x: Vec<f64>, multiplier: Option<f64>) -> Result<Self, Halt> {
+    pub fn measure(problem: &Scaled, x: Vec<f64>, multiplier: Option<f64>) -> Result<Self, Error> {
         let (mut slope, length) = (problem.times(&x), norm(&x));
         let objective = 0.5 * dot(&x, &slope) + dot(&x, &problem.gradient);
         add_scaled(&mut slope, 1.0, &problem.gradient);
@@ -55,7 +55,7 @@ impl Point {
         add_scaled(&mut slope, multiplier, &x);
         let residual = norm(&slope);
         if !residual.is_finite() {
-            return Err(BAD_PRODUCT.into());
+            return Err(BAD_PRODUCT);
         }
         Ok(Self { x, length, objective, multiplier, residual })
     }
@@ -103,7 +103,7 @@ impl<'a> Ledger<'a> {
     }
 
     /// Pulls `x` into the region, and keeps it if it is the best. Nonsense is ignored.
-    pub fn offer(&mut self, mut x: Vec<f64>) -> Result<(), Halt> {
+    pub fn offer(&mut self, mut x: Vec<f64>) -> Result<(), Error> {
         let length = norm(&x);
         if !self.goal.is_ball || length > 1.0 {
             divide(&mut x, length);
@@ -130,7 +130,7 @@ impl<'a> Ledger<'a> {
     }
 
     /// Takes the bound from a rough minimiser of the Lagrangian, which may lie anywhere.
-    pub fn offer_dual(&mut self, x: &[f64], multiplier: f64) -> Result<(), Halt> {
+    pub fn offer_dual(&mut self, x: &[f64], multiplier: f64) -> Result<(), Error> {
         // Far out, rounding in the Lagrangian could pass for a good bound.
         if multiplier >= self.goal.least_multiplier() && multiplier.is_finite() && norm(x) <= 2.0 {
             self.note_bound(&Point::measure(self.problem, x.to_vec(), Some(multiplier))?);

@@ -31,11 +31,11 @@ pub mod nonglobal;
 mod norm;
 mod options;
 mod parametric;
-mod random;
 mod scaled;
 mod secular;
 mod solution;
 mod subproblem;
+mod vector;
 
 pub use error::Error;
 pub use matrix::Matrix;

@@ -8,7 +8,7 @@ use quadric_linop::vector::{divide, dot, norm};
 use sprs::CsMat;
 
 use crate::Error;
-use crate::random::unit_vector;
+use crate::vector::unit_vector;
 
 /// Forming `A'A` or `QDQ'` leaves this much asymmetry, relative to the largest entry, at most.
 const ASYMMETRY: f64 = 1e-10;
@@ -150,6 +150,10 @@ impl<'a> Matrix<'a> {
             false => rows[i].1 += entry.abs(),
         });
         Some(rows)
+    }
+
+    pub(crate) fn discs(&self) -> Option<Discs> {
+        self.rows().map(|rows| Discs::new(rows.into_iter()))
     }
 
     /// Checks an operator on two vectors, and returns an estimate of its norm from below.

@@ -7,6 +7,7 @@ use quadric_linop::Operator;
 use quadric_linop::vector::{divide, norm, scale};
 
 use crate::matrix::{Discs, Matrix};
+use crate::vector::unit_vector;
 use crate::{Error, Options, Region, Work};
 
 /// Beyond this ratio of `‖g‖` to `‖H‖ Δ`, either way, squares leave the range of doubles.
@@ -116,6 +117,22 @@ impl<'a> Scaled<'a> {
 
     pub fn dimension(&self) -> usize {
         self.gradient.len()
+    }
+
+    /// The unit vector along `−g`, which is NaN if there is no `g`.
+    pub fn downhill(&self) -> Vec<f64> {
+        let mut downhill = self.gradient.clone();
+        divide(&mut downhill, -self.goal.slope);
+        downhill
+    }
+
+    /// A point of the sphere to begin at: downhill, or with no `g` anywhere.
+    pub fn first_point(&self) -> Vec<f64> {
+        if self.goal.slope > 0.0 {
+            self.downhill()
+        } else {
+            unit_vector(self.dimension(), self.seed)
+        }
     }
 
     pub fn times(&self, x: &[f64]) -> Vec<f64> {

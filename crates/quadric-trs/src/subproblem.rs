@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use quadric_core::Stop;
-use quadric_linop::vector::{divide, norm, scale};
+use quadric_linop::vector::{norm, scale};
 
 use crate::factored::Factored;
 use crate::krylov::Krylov;
@@ -11,7 +11,6 @@ use crate::ledger::{Ledger, Point};
 use crate::matrix::{Discs, Matrix, Storage};
 use crate::nonglobal::{self, Minimiser, Verdict};
 use crate::norm::Whitener;
-use crate::random::unit_vector;
 use crate::scaled::{Goal, Halt, Scaled};
 use crate::{Error, Method, Options, Solution, Status, dca, parametric};
 
@@ -94,7 +93,7 @@ impl<'a> Subproblem<'a> {
         gradient: Vec<f64>,
         whitener: Option<Rc<Whitener>>,
     ) -> Result<Self, Error> {
-        let discs = hessian.rows().map(|rows| Discs::new(rows.into_iter()));
+        let discs = hessian.discs();
         let size = discs.map_or_else(|| hessian.probe("H"), |discs| Ok(discs.norm()))?;
         if !size.is_finite() {
             return Err(Error::NotFinite("the norm of H"));
@@ -117,8 +116,7 @@ impl<'a> Subproblem<'a> {
         problem.count(|work| work.products = std::mem::take(&mut self.uncounted));
         let mut ledger = Ledger::new(&problem);
         let stop = separate(self.memory.run(&problem, &mut method, &mut ledger))?.err();
-        let point =
-            separate(best_point(&problem, &mut ledger))?.map_err(|_| Error::NotFinite("H"))?;
+        let point = best_point(&problem, &mut ledger)?;
 
         let (goal, bound) = (problem.goal, ledger.bound.min(point.objective));
         let is_local = matches!(method, Method::Gltr | Method::Dca);
@@ -188,7 +186,7 @@ impl<'a> Subproblem<'a> {
     fn write_out(&mut self) -> Result<(), Error> {
         if !self.hessian.has_entries() {
             self.hessian = self.hessian.write_out("H")?;
-            self.discs = self.hessian.rows().map(|rows| Discs::new(rows.into_iter()));
+            self.discs = self.hessian.discs();
             self.uncounted += self.gradient.len() as u64;
         }
         Ok(())
@@ -285,20 +283,14 @@ fn separate<T>(outcome: Result<T, Halt>) -> Result<Result<T, Stop>, Error> {
 }
 
 /// The ledger's best, or a point of the region for a run that got none, or none below zero.
-fn best_point(problem: &Scaled, ledger: &mut Ledger) -> Result<Point, Halt> {
+fn best_point(problem: &Scaled, ledger: &mut Ledger) -> Result<Point, Error> {
     if problem.goal.is_ball && ledger.objective() > 0.0 {
         ledger.offer(vec![0.0; problem.dimension()])?;
     }
     if ledger.best.is_none() {
-        let mut downhill = problem.gradient.clone();
-        divide(&mut downhill, -problem.goal.slope);
-        ledger.offer(if problem.goal.slope > 0.0 {
-            downhill
-        } else {
-            unit_vector(downhill.len(), problem.seed)
-        })?;
+        ledger.offer(problem.first_point())?;
     }
-    ledger.best.take().ok_or(Error::NotFinite("g").into())
+    ledger.best.take().ok_or(Error::NotFinite("g"))
 }
 
 /// Rounding at the size of `‖H‖` can exceed the whole objective, so it excuses only the last digits.

@@ -5,13 +5,11 @@
 //! only grows, and once it is huge at some bar, an eigenvalue could hide under that bar only if
 //! the random start all but missed it (van Dorsselaer, Hochstenbach and van der Vorst 2000).
 
-use quadric_linop::vector::{divide, norm};
-
-use super::recurrence::{Recurrence, remove};
+use super::recurrence::Recurrence;
 use crate::Evidence;
 use crate::ledger::Enclosure;
-use crate::random::unit_vector;
 use crate::scaled::{Halt, Scaled};
+use crate::vector::{normalise, remove, unit_vector};
 
 /// About the chance that an eigenvalue hides under a bar. Each factor of 10 costs 5% more work.
 const RISK: f64 = 1e-6;
@@ -70,8 +68,7 @@ impl Lowest {
     pub fn pair(&mut self, problem: &Scaled, accuracy: f64) -> Result<(f64, Vec<f64>), Halt> {
         self.enclose(problem, |_| f64::INFINITY, accuracy)?;
         let mut vector = self.recurrence.combine(problem, &self.coordinates)?;
-        let length = norm(&vector);
-        divide(&mut vector, length);
+        normalise(&mut vector);
         Ok((remove(&mut problem.times(&vector), &vector), vector))
     }
 }

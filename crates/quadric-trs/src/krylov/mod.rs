@@ -9,11 +9,12 @@ mod projected;
 mod recurrence;
 mod tridiagonal;
 
-use quadric_linop::vector::{divide, norm};
+use quadric_linop::vector::norm;
 
 use crate::ledger::{Enclosure, Ledger, stepped_to_sphere};
 use crate::scaled::{Goal, Halt, Scaled};
 use crate::secular::Answer;
+use crate::vector::normalise;
 pub(crate) use lowest::Lowest;
 use projected::{Iterate, Projected};
 
@@ -88,7 +89,7 @@ impl Krylov {
     /// After a limit, offers the best point that can still be had.
     pub fn salvage(&mut self, problem: &Scaled, ledger: &mut Ledger) -> Result<(), Halt> {
         let point = self.projected.as_mut().and_then(|projected| projected.salvage(problem));
-        point.map_or(Ok(()), |x| ledger.offer(x))
+        Ok(point.map_or(Ok(()), |x| ledger.offer(x))?)
     }
 
     /// Raises the floor far enough to close the gap, or finds that the multiplier is too low.
@@ -143,8 +144,7 @@ fn deliver(
         if let Some(vector) = projected.eigenvector() {
             ledger.offer(stepped_to_sphere(&x, vector))?;
         }
-        let length = norm(&x);
-        divide(&mut x, length);
+        normalise(&mut x);
     }
-    ledger.offer(x)
+    Ok(ledger.offer(x)?)
 }

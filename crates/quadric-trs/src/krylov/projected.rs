@@ -3,11 +3,11 @@
 
 use quadric_linop::vector::{add_scaled, norm};
 
-use super::recurrence::{Recurrence, remove};
+use super::recurrence::Recurrence;
 use super::tridiagonal::Tridiagonal;
-use crate::random::unit_vector;
 use crate::scaled::{Goal, Halt, Scaled};
 use crate::secular::{Answer, Secular};
+use crate::vector::{remove, unit_vector};
 
 /// The small problem is solved to this share of the tolerance, and at least this well.
 const INNER_SHARE: f64 = 1e-3;

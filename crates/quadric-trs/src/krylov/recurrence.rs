@@ -5,10 +5,11 @@
 //! but leaves every residual estimate true (Paige 1980).
 
 use quadric_linop::Operator;
-use quadric_linop::vector::{add_scaled, divide, dot, norm};
+use quadric_linop::vector::{add_scaled, divide, norm};
 
 use super::tridiagonal::Tridiagonal;
 use crate::scaled::{BAD_PRODUCT, Halt, Scaled};
+use crate::vector::{normalise, remove};
 
 /// The vectors kept: this many, or as many as fit in this many numbers if that is more.
 const KEPT_VECTORS: usize = 32;
@@ -50,19 +51,12 @@ impl Front {
     }
 }
 
-/// Takes the part along a unit vector out of `x`, and returns its size.
-pub(super) fn remove(x: &mut [f64], unit: &[f64]) -> f64 {
-    let along = dot(x, unit);
-    add_scaled(x, -along, unit);
-    along
-}
-
 impl Recurrence {
     /// A zero `start` gives an empty space.
     pub fn new(mut start: Vec<f64>, avoided: Option<Vec<f64>>) -> Self {
-        let (length, zeros) = (norm(&start), vec![0.0; start.len()]);
+        let (length, zeros) = (normalise(&mut start), vec![0.0; start.len()]);
         let is_exhausted = length == 0.0 || start.len() == usize::from(avoided.is_some());
-        divide(&mut start, length);
+
         let front = Front { previous: zeros.clone(), current: start, next: zeros };
         Self { matrix: Tridiagonal::default(), avoided, kept: Vec::new(), front, is_exhausted }
     }

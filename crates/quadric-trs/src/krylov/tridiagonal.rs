@@ -1,10 +1,9 @@
 //! The small symmetric tridiagonal matrix that a Lanczos run leaves.
 
-use quadric_linop::vector::{divide, norm};
-
 use crate::matrix::Discs;
 use crate::scaled::Halt;
 use crate::secular::Shifts;
+use crate::vector::normalise;
 
 /// Halvings that take a bracket of size 1 down to rounding.
 const BISECTIONS: usize = 56;
@@ -72,8 +71,7 @@ impl Tridiagonal {
         if self.is_definite(rounding - below) {
             for _ in 0..3 {
                 self.substitute(&mut vector);
-                let length = norm(&vector);
-                divide(&mut vector, length);
+                normalise(&mut vector);
             }
         }
         (above, vector)

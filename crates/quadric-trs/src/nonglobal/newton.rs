@@ -13,6 +13,7 @@ use super::{Verdict, Window};
 use crate::matrix::Storage;
 use crate::parametric::family::solve_definite;
 use crate::scaled::Halt;
+use crate::vector::remove;
 
 /// Convergence is quadratic, or at a double root halves the error.
 const MAX_ITERATIONS: usize = 80;
@@ -96,8 +97,7 @@ impl<'a> Inverse<'a> {
             )?;
             x = solve_definite(problem, &lifted, b, 0.01 * problem.goal.tolerance)?;
         }
-        let along = dot(&x, vector);
-        add_scaled(&mut x, -along, vector);
+        remove(&mut x, vector);
         Ok(x)
     }
 }

@@ -7,6 +7,7 @@ use quadric_linop::vector::{add_scaled, divide, dot, norm};
 use quadric_linop::{Bordered, CgOptions, FromFn, Operator, Shifted, conjugate_gradients};
 
 use crate::scaled::{Halt, Scaled};
+use crate::vector::normalise;
 
 /// The lowest eigenvalue of `B` is `‖g‖`, as in Fortin (2004), but at least this. His matrix is
 /// not symmetric, and with a smaller one its eigenvalues are too ill conditioned.
@@ -148,8 +149,8 @@ impl<'a> Family<'a> {
     }
 
     fn interpret(&self, parameter: f64, eigenvalue: f64, mut vector: Vec<f64>) -> Sample {
-        let (gradient, length) = (&self.problem.gradient, norm(&vector));
-        divide(&mut vector, length);
+        let gradient = &self.problem.gradient;
+        normalise(&mut vector);
         match &self.kind {
             Kind::Bordered => {
                 let head = vector.remove(0);

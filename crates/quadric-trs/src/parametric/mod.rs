@@ -8,12 +8,13 @@ mod bracket;
 pub(crate) mod family;
 
 use quadric_linop::LowRank;
-use quadric_linop::vector::{add_scaled, divide, dot, norm};
+use quadric_linop::vector::{add_scaled, divide, dot};
 
 use crate::Method;
 use crate::krylov::Lowest;
 use crate::ledger::{Ledger, stepped_to_sphere};
 use crate::scaled::{Halt, Scaled};
+use crate::vector::normalise;
 use bracket::Bracket;
 use family::{Family, Sample, minimise_lagrangian};
 
@@ -52,8 +53,7 @@ fn survey(
     lowest: &mut Lowest,
     ledger: &mut Ledger,
 ) -> Result<Option<Vec<f64>>, Halt> {
-    let (goal, mut downhill) = (problem.goal, problem.gradient.clone());
-    divide(&mut downhill, -goal.slope);
+    let (goal, downhill) = (problem.goal, problem.downhill());
     let curvature = dot(&downhill, &problem.times(&downhill));
     let (least, accuracy) = (goal.slope - curvature, EIGEN_SHARE * goal.tolerance);
     ledger.offer(downhill)?;
@@ -178,8 +178,8 @@ impl Search<'_, '_> {
             self.ledger.offer(stepped_to_sphere(&sample.x, vector))?;
         }
         let mut scaled = sample.x.clone();
-        divide(&mut scaled, norm(&sample.x));
-        self.ledger.offer(scaled)
+        normalise(&mut scaled);
+        Ok(self.ledger.offer(scaled)?)
     }
 
     /// Tries the least multiplier there can be: that of the interior, or of hard case 2.
@@ -198,6 +198,6 @@ impl Search<'_, '_> {
         )?;
         self.ledger.offer_dual(&x, multiplier)?;
         let is_inside = problem.goal.is_ball && multiplier == 0.0;
-        self.ledger.offer(if is_inside { x } else { stepped_to_sphere(&x, vector) })
+        Ok(self.ledger.offer(if is_inside { x } else { stepped_to_sphere(&x, vector) })?)
     }
 }
