@@ -3,22 +3,23 @@
 use std::io::{self, ErrorKind, Write};
 use std::time::Duration;
 
-use quadric::Cancel;
+use quadric::{Cancel, Limits};
 
 use crate::Failure;
 
 /// The shell's code for a process that Ctrl-C ended.
 const ABORTED: i32 = 130;
 
-/// The first Ctrl-C asks for the result so far; a second does not wait for it.
-pub fn cancel_on_ctrl_c() -> Result<Cancel, Failure> {
+/// The time limit, and Ctrl-C from now on: the first asks for the result so far, and a second does
+/// not wait for it.
+pub fn limits(time: Option<Duration>) -> Result<Limits, Failure> {
     let cancel = Cancel::new();
     let switch = cancel.clone();
     ctrlc::set_handler(move || match switch.is_cancelled() {
         false => switch.cancel(),
         true => std::process::exit(ABORTED),
     })?;
-    Ok(cancel)
+    Ok(Limits::default().with_time(time.unwrap_or(Duration::MAX)).with_cancel(cancel))
 }
 
 /// A reader that has closed its pipe has had all that it wants.

@@ -3,14 +3,13 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use quadric::{Cancel, Limits};
 use quadric_eigen::{
     Eigenpairs, Options, ShiftInvert, Threaded, Which, arnoldi, arnoldi_near, lanczos, lanczos_near,
 };
 use serde_json::{Value, json};
 
 use crate::Failure;
-use crate::console::{cancel_on_ctrl_c, print, seconds};
+use crate::console::{limits, print, seconds};
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -56,7 +55,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         && matrix.iter().all(|(entry, (i, j))| matrix.get(j, i).unwrap_or(&0.0) == entry);
     let inverse = arguments.near.map(|shift| ShiftInvert::factor(&matrix, shift)).transpose()?;
 
-    let options = arguments.options(cancel_on_ctrl_c()?);
+    let options = arguments.options().with_limits(limits(arguments.time_limit)?);
     let (operator, count, which) =
         (Threaded::new(matrix.view()), arguments.count, arguments.which());
     let report = if symmetric {
@@ -84,10 +83,8 @@ impl Arguments {
         }
     }
 
-    fn options(&self, cancel: Cancel) -> Options<f64> {
-        let time = self.time_limit.unwrap_or(Duration::MAX);
-        let limits = Limits::default().with_time(time).with_cancel(cancel);
-        let options = Options::default().with_limits(limits).with_seed(self.seed);
+    fn options(&self) -> Options<f64> {
+        let options = Options::default().with_seed(self.seed);
         self.tolerance.into_iter().fold(options, Options::with_tolerance)
     }
 

@@ -4,13 +4,12 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use quadric::Limits;
 use quadric::io::{read_matrix, read_vector};
 use quadric_trs::{Method, Options, Region, Subproblem, Work};
 use serde_json::{Map, Value, json};
 
 use crate::Failure;
-use crate::console::{cancel_on_ctrl_c, number, print, seconds};
+use crate::console::{limits, number, print, seconds};
 
 /// Longer points belong in `--json`.
 const MAX_ENTRIES: usize = 10;
@@ -76,12 +75,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 
 impl Arguments {
     fn options(&self) -> Result<Options, Failure> {
-        let time = self.time_limit.unwrap_or(Duration::MAX);
         let options = Options::default()
             .with_method(self.method)
             .with_region(if self.sphere { Region::Sphere } else { Region::Ball })
             .with_seed(self.seed)
-            .with_limits(Limits::default().with_time(time).with_cancel(cancel_on_ctrl_c()?));
+            .with_limits(limits(self.time_limit)?);
         Ok(self.tolerance.into_iter().fold(options, Options::with_tolerance))
     }
 }

@@ -8,10 +8,10 @@ mod summary;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use quadric::{Cancel, Cppa, Ebl, Gap, Global, Limits, Options, Solver};
+use quadric::{Cppa, Ebl, Gap, Global, Options, Solver};
 
 use crate::Failure;
-use crate::console::{cancel_on_ctrl_c, print, seconds};
+use crate::console::{limits, print, seconds};
 use output::Output;
 use progress::ProgressLine;
 
@@ -70,19 +70,16 @@ impl Method {
 }
 
 impl Arguments {
-    fn options(&self, cancel: Cancel) -> Options {
-        let limits = Limits::default()
-            .with_time(self.time_limit.unwrap_or(Duration::MAX))
-            .with_steps(self.node_limit.unwrap_or(u64::MAX))
-            .with_cancel(cancel);
+    fn options(&self) -> Options {
         let gap = Gap::default().with_relative(self.gap).with_absolute(self.abs_gap);
-        let options = Options::default().with_gap(gap).with_limits(limits).with_seed(self.seed);
+        let options = Options::default().with_gap(gap).with_seed(self.seed);
         self.threads.into_iter().fold(options, Options::with_threads)
     }
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    arguments.options(Cancel::new()).check()?;
+    let options = arguments.options();
+    options.check()?;
     let model = quadric::io::read(&arguments.file)?;
     let output = arguments
         .output
@@ -90,7 +87,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         .map(|path| Output::prepare(path, &arguments.file))
         .transpose()?;
 
-    let options = arguments.options(cancel_on_ctrl_c()?);
+    let nodes = arguments.node_limit.unwrap_or(u64::MAX);
+    let options = options.with_limits(limits(arguments.time_limit)?.with_steps(nodes));
     let line = ProgressLine::new();
     let solution = arguments.method.solver().solve(&model, &options.with_observer(line.clone()));
     line.clear();
