@@ -13,11 +13,13 @@
 //! # Ok::<(), quadric_io::Error>(())
 //! ```
 
+mod destination;
 mod error;
 mod file;
 mod lp;
 mod market;
 
+pub use destination::Destination;
 pub use error::Error;
 pub use file::{read, write};
 pub use lp::{format_lp, parse_lp};
