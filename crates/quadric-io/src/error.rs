@@ -1,5 +1,9 @@
+//! What went wrong, and where.
+
 use std::fmt;
 use std::path::{Path, PathBuf};
+
+use crate::printable;
 
 /// A failure to read or write. It prints as `file:line: cause`, with the parts that are known.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -11,7 +15,7 @@ pub struct Error {
 
 impl Error {
     pub(crate) fn new(cause: impl ToString) -> Self {
-        Self { path: None, line: None, cause: cause.to_string() }
+        Self { path: None, line: None, cause: printable(&cause.to_string()).into_owned() }
     }
 
     pub(crate) fn at(line: usize, cause: impl ToString) -> Self {
@@ -40,9 +44,10 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        match (&self.path, self.line) {
-            (Some(path), Some(line)) => write!(formatter, "{}:{line}: ", path.display())?,
-            (Some(path), None) => write!(formatter, "{}: ", path.display())?,
+        let path = self.path.as_deref().map(Path::to_string_lossy);
+        match (path.as_deref().map(printable), self.line) {
+            (Some(path), Some(line)) => write!(formatter, "{path}:{line}: ")?,
+            (Some(path), None) => write!(formatter, "{path}: ")?,
             (None, Some(line)) => write!(formatter, "line {line}: ")?,
             (None, None) => {}
         }

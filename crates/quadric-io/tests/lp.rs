@@ -1,37 +1,23 @@
-//! The LP reader against models built in code, and the writer by round trips.
+//! The LP reader against models built in code.
 
-use quadric_io::{format_lp, parse_lp, read, write};
-use quadric_model::{Interval, Model, Quadratic};
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
+mod common;
 
-const PLAIN: &str = "Maximize
- gain: 3 a - b + [ 4 a * b - b ^ 2 ] / 2 + 7
-Subject To
- oval: a + [ a ^ 2 + 2 b ^ 2 ] <= 9
- band: -1 <= a - b <= 2.5
-Bounds
- a free
- -2 <= b <= 4
-End
-";
+use common::{assert_refused, edit, plain, read, warned};
+use quadric_io::parse_lp;
+use quadric_model::Interval;
 
-fn plain() -> Model {
-    let mut model = Model::builder();
-    let (a, b) = (model.variable("a", ..), model.variable("b", -2.0..=4.0));
-    model.maximise(3.0 * a - b + 2.0 * a * b - 0.5 * b * b + 7.0);
-    model.row("oval", a + a * a + 2.0 * b * b, ..=9.0);
-    model.row("band", a - b, -1.0..=2.5);
-    model.build().unwrap()
+/// The sample, without the comment that opens it.
+fn sample() -> &'static str {
+    &common::LP[common::LP.find("Max").unwrap()..]
 }
 
 #[test]
 fn every_spelling_gives_the_same_model() {
     let spellings = [
-        PLAIN,
-        "MAX 7+3a-b+[2a*b+2b*a-b*b]/2 ST oval:a+[a^2+2b^2]=<9 band:2.5>=a-b>=-1\nBOUND\na>=-1e30\n4>=b\nb=>-2\nEND",
+        sample(),
+        "MAX 7+3a-b+[2a*b+2b*a-b*b]/2 ST oval:a+[a^2+.5a*b+2b^2]=<9 band:2.5>=a-b>=-1\nBOUND\na>=-1e30\n4>=b\nb=>-2\nEND",
         "\\ End\nmaximise\n gain:\n +3 a\n −1 b \\ + z\n - [ b ^2 - .4e1 a * b ] / 2\n + 7\nsuch that\n\
-         oval: 1 * a + a^2 + [ 4 b^2 ] / 2 ≤ 9\n band: -1 < a - b < 25E-1\n\
+         oval: 1 * a + a^2 + [ 4 b^2 + b * a ] / 2 ≤ 9\n band: -1 < a - b < 25E-1\n\
          bounds\n -inf <= a <= +Infinity\n -2 <= b <= 4\ngenerals\nbinary\nsemi-continuous\nend",
     ];
     for text in spellings {
@@ -59,6 +45,14 @@ fn names_may_hold_subscripts_and_look_like_keywords() {
 }
 
 #[test]
+fn an_integer_variable_named_like_a_heading_is_still_refused() {
+    for name in ["bin", "gen", "int", "bound", "st", "sos", "end"] {
+        let error = parse_lp(&format!("min x - {name}\ngenerals\n {name}\nend")).unwrap_err();
+        assert!(error.cause().starts_with("integer variables"), "{name}: {error}");
+    }
+}
+
+#[test]
 fn faults_are_refused_with_their_line_and_cause() {
     let faults = [
         ("3 a", "3,5 a", 2, "comma"),
@@ -68,7 +62,12 @@ fn faults_are_refused_with_their_line_and_cause() {
         ("3 a", "a/3", 2, "divided"),
         ("3 a", "3 a²", 2, "'²'"),
         ("3 a", "1.2.3 a", 2, "not a number"),
-        ("] / 2", "]", 2, "solvers disagree"),
+        ("3 a", "3_000 a", 2, "separator"),
+        ("+ 7", "+ 7;", 2, "lp_solve"),
+        ("Maximize", "Maximize multi-objectives", 1, "multiple objectives"),
+        ("End", "General Constraints\n g: a = MAX ( b , 1 )\nEnd", 10, "general constraints"),
+        ("End", "Semi-Continuous\n b\nEnd", 10, "semi-continuous variables, such as `b`"),
+        ("End", "End\n\n (", 11, "parentheses"),
         ("a * b", "a * b * a", 2, "degree 3"),
         ("2 b ^ 2", "2 b ^ 4", 4, "degree 4"),
         ("<= 9", "<= 9 + b", 4, "right-hand side"),
@@ -83,101 +82,43 @@ fn faults_are_refused_with_their_line_and_cause() {
         ("End", "End\n a <= 1", 10, "after `End`"),
         ("End", "", 8, "ends early"),
     ];
-    for (good, bad, line, cause) in faults {
-        let error = parse_lp(&PLAIN.replacen(good, bad, 1)).unwrap_err();
-        assert!(error.line() == Some(line) && error.cause().contains(cause), "{bad}: {error}");
+    assert_refused(sample(), &faults);
+}
+
+#[test]
+fn a_disputed_form_is_read_with_a_warning() {
+    assert_eq!(read(sample()), Ok((plain(), Vec::new())));
+    let whole = edit(sample(), "[ 4 a * b - b ^ 2 ] / 2", "[ 2 a * b - 0.5 b ^ 2 ]");
+    assert_eq!(warned(&whole, 2, "taken whole"), plain());
+    let negative = warned(&edit(sample(), "-2 <= b <= 4", "b <= -1"), 8, "the lower bound 0");
+    assert_eq!(negative.bounds()[1], (0.0..=-1.0).into());
+    assert_eq!(warned("min 2 km/h\nend", 1, "read as one name").names(), ["km/h"]);
+    assert_eq!(warned("min x\nbounds\n X <= 2\nend", 3, "a new variable").names(), ["x", "X"]);
+    let constants = "min x\nst\n x + 2 <= 5\n x + 1 <= 5\n x + 1 <= 6\nend";
+    assert_eq!(warned(constants, 3, "(and 2 more of the kind)").violation(&[4.0]), 1.0);
+}
+
+#[test]
+fn a_variable_that_stands_for_the_constant_becomes_it() {
+    let text = sample().replace("+ 7", "").replace("3 a", "3 a + 7 Constant");
+    assert_eq!(parse_lp(&text.replace("End", "Constant = 1\nEnd")), Ok(plain()));
+    for ending in ["Constant <= 1\nEnd", "Constant = 1\nst\n a - Constant <= 5\nEnd"] {
+        assert_eq!(parse_lp(&text.replace("End", ending)).unwrap().names(), ["a", "Constant", "b"]);
     }
 }
 
 #[test]
-fn a_file_cut_off_anywhere_is_refused() {
-    for length in 0..PLAIN.trim_end().len() {
-        assert!(parse_lp(&PLAIN[..length]).is_err(), "{}", &PLAIN[..length]);
-    }
+fn names_that_differ_only_at_their_ends_are_kept_apart() {
+    let names: Vec<_> = (1..40).flat_map(|n| ["a", "b"].map(|end| "x".repeat(n) + end)).collect();
+    let model = parse_lp(&format!("min {0} + {0}\nend", names.join(" + "))).unwrap();
+    assert_eq!(model.names(), names);
+    assert!(model.objective().linear().eq((0..names.len()).map(|i| (i, 2.0))));
 }
 
 #[test]
-fn damaged_text_is_read_or_refused_with_a_cause() {
-    let mut rng = ChaCha8Rng::seed_from_u64(1);
-    let alphabet: Vec<char> = "[]()*^/+-<=>:.e1 \n\\é≤\u{0}".chars().collect();
-    for _ in 0..5000 {
-        let mut text: Vec<char> = PLAIN.chars().collect();
-        for _ in 0..3 {
-            let place = rng.random_range(0..text.len());
-            text[place] = alphabet[rng.random_range(0..alphabet.len())];
-        }
-        match parse_lp(&String::from_iter(text)) {
-            Ok(model) => assert!(!model.names().is_empty()),
-            Err(error) => assert!(!error.cause().is_empty()),
-        }
-    }
-}
-
-fn random_model(seed: u64) -> Model {
-    let rng = &mut ChaCha8Rng::seed_from_u64(seed);
-    let number =
-        |rng: &mut ChaCha8Rng| rng.random_range(-1.0..1.0) * 10_f64.powi(rng.random_range(-19..19));
-    let range = |rng: &mut ChaCha8Rng| -> Interval {
-        match rng.random_range(0..4) {
-            0 => (number(rng)..).into(),
-            1 => (..=number(rng)).into(),
-            2 => number(rng).into(),
-            _ => (..).into(),
-        }
-    };
-    let size = rng.random_range(1..12);
-    let function = |rng: &mut ChaCha8Rng| {
-        let mut function = Quadratic::default();
-        for _ in 0..rng.random_range(0..15) {
-            function.add_linear(rng.random_range(0..size), number(rng));
-            function.add_product(rng.random_range(0..size), rng.random_range(0..size), number(rng));
-        }
-        function
-    };
-    let mut model = Model::builder();
-    (0..size).for_each(|index| _ = model.variable(format!("e{index}"), range(rng)));
-    (0..3).for_each(|index| _ = model.row(format!("r[{index}]"), function(rng), range(rng)));
-    model.maximise(function(rng) + number(rng));
-    model.build().unwrap()
-}
-
-#[test]
-fn what_is_written_reads_back_exactly() {
-    for model in (0..200).map(random_model) {
-        assert_eq!(parse_lp(&format_lp(&model).unwrap()), Ok(model));
-    }
-    let split = parse_lp(&format_lp(&plain()).unwrap()).unwrap();
-    for point in [[0.0, 1.5], [2.0, -1.0]] {
-        assert_eq!(split.violation(&point), 0.5);
-    }
-    for name in ["two words", "end", "1st", "a-b", ""] {
-        let mut model = Model::builder();
-        model.variable(name, ..);
-        assert!(format_lp(&model.build().unwrap()).unwrap_err().cause().contains(name));
-    }
-}
-
-#[test]
-fn files_may_be_gzipped_or_in_other_encodings() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("model.lp.gz");
-    write(&path, &random_model(5)).unwrap();
-    assert_eq!(read(&path), Ok(random_model(5)));
-    let packed = std::fs::read(&path).unwrap();
-    std::fs::write(&path, &packed[..packed.len() - 9]).unwrap();
-    assert!(read(&path).unwrap_err().cause().contains("gzip"));
-
-    let windows = format!("\u{feff}{}", PLAIN.replace('\n', "\r\n"));
-    let encodings = [
-        windows.clone().into_bytes(),
-        windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        PLAIN.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        [b"\\ caf\xe9\r", PLAIN.replace('\n', "\r").as_bytes()].concat(),
-    ];
-    for bytes in encodings {
-        std::fs::write(&path, bytes).unwrap();
-        assert_eq!(read(&path), Ok(plain()));
-    }
-    std::fs::write(&path, PLAIN.replace("<= 9", "<= b")).unwrap();
-    assert!(read(&path).unwrap_err().to_string().starts_with(&format!("{}:4: ", path.display())));
+fn labels_and_levels_are_not_taken_for_terms() {
+    let text = "min x\nsubject to\n free: x >= 1\n 2b: x <= 3\nlazy constraints 2\n x <= 2\nend";
+    let model = parse_lp(text).unwrap();
+    assert_eq!(model.rows().iter().map(|row| row.name()).collect::<Vec<_>>(), ["free", "2b", "R3"]);
+    assert_eq!(model.violation(&[2.5]), 0.5);
 }

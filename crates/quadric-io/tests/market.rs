@@ -1,7 +1,7 @@
 //! Matrix Market through the public interface.
 
 use quadric_io::{
-    format_matrix, format_vector, parse_matrix, parse_vector, read_matrix, read_vector,
+    Source, format_matrix, format_vector, parse_matrix, parse_vector, read_matrix, read_vector,
     write_matrix, write_vector,
 };
 use rand::{RngExt, SeedableRng};
@@ -87,7 +87,7 @@ fn errors_give_the_line_and_the_cause() {
     let cases = [
         ("coordinate complex general", "1 1 1\n1 1 1 0\n", 1, "complex"),
         ("coordinate real", "1 1 0\n", 1, "expected a banner"),
-        ("sparse real general", "1 1 0\n", 1, "\"sparse\""),
+        ("sparse real general", "1 1 0\n", 1, "`sparse`"),
         ("array pattern general", "1 1\n", 1, "pattern"),
         (general, "% nothing\n", 1, "before the line of sizes"),
         (general, "2 2\n", 2, "rows columns entries"),
@@ -96,11 +96,11 @@ fn errors_give_the_line_and_the_cause() {
         (general, "2 2 4000000000\n1 1 1\n", 3, "after 1 of 4000000000"),
         ("array real general", "9000000 9000000\n1\n", 3, "after 1 of 81000000000000"),
         (general, "2 2 1\n1 1 1\n2 2 1\n", 4, "more than the 1"),
-        (general, "2 2 1\n0 1 1\n", 3, "row index \"0\""),
-        (general, "2 2 1\n1 3 1\n", 3, "column index \"3\""),
+        (general, "2 2 1\n0 1 1\n", 3, "row index `0`"),
+        (general, "2 2 1\n1 3 1\n", 3, "column index `3`"),
         (general, "2 2 1\n1 1 NaN\n", 3, "not finite"),
         (general, "2 2 1\n1 1 1e999\n", 3, "not finite"),
-        (general, "2 2 1\n1 1 1,5\n", 3, "not a number"),
+        (general, "2 2 1\n1 1 1,5\n", 3, "comma"),
         (general, "2 2 1\n1 1 1 5\n", 3, "row column value"),
         (general, "2 2 2\n1 1 1e308\n1 1 1e308\n", 4, "overflows"),
         ("array real general", "2 2\n1 2\n3 4\n", 3, "one value"),
@@ -137,6 +137,22 @@ fn a_cut_before_the_last_value_is_noticed() {
             assert!((0..=last_value).all(|end| parse_matrix(&text[..end]).is_err()));
             assert_eq!(parse_matrix(text.trim_end()), parse_matrix(&text));
         }
+    }
+}
+
+#[test]
+fn a_cut_inside_the_last_value_is_never_passed_in_silence() {
+    let read = |text: &str| Source::from_bytes(text).unwrap().vector();
+    let printed = file("array real general", "4 1\n1.500e+00\n-2.250e-01\n3.000e+02\n4.125e+10\n");
+    let typed = file("array real general", "4 1\n1.5\n-0.225\n300\n41.25\n");
+    assert_eq!(read(&printed), Ok((vec![1.5, -0.225, 300.0, 4.125e10], Vec::new())));
+    for lost in 2..=9 {
+        assert_eq!(read(&printed[..printed.len() - lost]).unwrap_err().line(), Some(6));
+    }
+    for (text, last) in [(printed.trim_end(), 4.125e10), (&typed[..typed.len() - 2], 41.2)] {
+        let (vector, warnings) = read(text).unwrap();
+        assert_eq!((vector[3], warnings[0].line()), (last, Some(6)));
+        assert!(warnings[0].message().contains("cut off"));
     }
 }
 

@@ -15,7 +15,7 @@
 //! ```
 //!
 //! [`Quadratic::from_dense`] and [`Quadratic::from_sparse`] take `ndarray` and `sprs` matrices,
-//! and [`io::read`] reads an LP file.
+//! and [`io::read`] reads an LP, MPS or QPLIB file.
 
 pub use quadric_core::{Cancel, Gap, Limits, Observer, Progress};
 pub use quadric_cppa::{self as cppa, Cppa};

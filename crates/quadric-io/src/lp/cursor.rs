@@ -1,16 +1,21 @@
 //! Looks ahead in the tokens, for labels, limits and the words that open sections.
 
-use super::token::{Relation, Token};
-use crate::Error;
+use quadric_model::Sense;
 
-/// By custom, a limit of this size or more is no limit.
-const INFINITE: f64 = 1e20;
+use super::token::{Lexer, Relation, Token};
+use crate::Error;
+use crate::number::{INFINITE, saturate};
+use crate::text::{MAXIMISE, MINIMISE, is_one_of};
+
+/// The tokens in hand: one behind, and enough ahead to tell `-1 <= -2` from `-1 <= -2 x`.
+const WINDOW: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Section {
-    Minimise,
-    Maximise,
+    Objective(Sense),
     Rows,
+    /// Rows that a solver may hold back, but that bind like any other.
+    LazyRows,
     Bounds,
     /// A list of the named things, which cannot be solved. It must be empty.
     Unsupported(&'static str),
@@ -19,49 +24,72 @@ pub(super) enum Section {
 
 /// Longer spellings come before their prefixes.
 const HEADINGS: &[(&[&str], Section)] = &[
-    (&["minimize", "minimise", "minimum", "min"], Section::Minimise),
-    (&["maximize", "maximise", "maximum", "max"], Section::Maximise),
-    (&["subject to", "such that", "s.t.", "st.", "st", "lazy constraints"], Section::Rows),
+    (MINIMISE, Section::Objective(Sense::Minimise)),
+    (MAXIMISE, Section::Objective(Sense::Maximise)),
+    (&["subject to", "such that", "s.t.", "st.", "st"], Section::Rows),
+    (&["lazy constraints", "delayed rows"], Section::LazyRows),
     (&["bounds", "bound"], Section::Bounds),
-    (&["general constraints"], Section::Unsupported("general constraints")),
     (
-        &["generals", "general", "gen", "integers", "integer"],
+        &["general constraints", "general constraint", "gencons"],
+        Section::Unsupported("general constraints"),
+    ),
+    (
+        &["generals", "general", "gen", "integers", "integer", "ints", "int"],
         Section::Unsupported("integer variables"),
     ),
     (&["binaries", "binary", "bin"], Section::Unsupported("binary variables")),
-    (&["semi - continuous", "semis", "semi"], Section::Unsupported("semi-continuous variables")),
-    (&["sos"], Section::Unsupported("SOS constraints")),
+    (
+        &["semi - continuous", "semis", "semi", "s.c."],
+        Section::Unsupported("semi-continuous variables"),
+    ),
+    (&["sos", "sos1", "sos2"], Section::Unsupported("SOS constraints")),
     (&["user cuts"], Section::Unsupported("user cuts")),
     (&["pwlobj"], Section::Unsupported("piecewise-linear objectives")),
+    (&["scenario"], Section::Unsupported("scenarios")),
     (&["end"], Section::End),
 ];
 
 /// Whether `name` would be read as something other than a name.
 pub(super) fn is_reserved(name: &str) -> bool {
-    let mut headings = HEADINGS.iter().flat_map(|(spellings, _)| *spellings);
-    is_number_word(name) || headings.any(|heading| heading.eq_ignore_ascii_case(name))
+    is_number_word(name) || HEADINGS.iter().any(|(spellings, _)| is_one_of(name, spellings))
 }
 
 pub(super) fn is_number_word(name: &str) -> bool {
-    ["inf", "infinity", "nan"].iter().any(|word| word.eq_ignore_ascii_case(name))
+    is_one_of(name, &["inf", "infinity", "nan"])
 }
 
 pub(super) struct Cursor<'a> {
-    tokens: Vec<(Token<'a>, usize)>,
+    lexer: Lexer<'a>,
+    /// A ring of tokens with their lines.
+    window: [(Token<'a>, usize); WINDOW],
     position: usize,
 }
 
 impl<'a> Cursor<'a> {
-    pub fn new(tokens: Vec<(Token<'a>, usize)>) -> Self {
-        Self { tokens, position: 0 }
+    pub fn new(text: &'a str) -> Self {
+        let (mut lexer, mut window) = (Lexer::new(text), [(Token::EndOfText, 0); WINDOW]);
+        window[..WINDOW - 1].fill_with(|| lexer.next());
+        Self { lexer, window, position: 0 }
+    }
+
+    fn slot(&self, ahead: usize) -> (Token<'a>, usize) {
+        self.window[(self.position + ahead) % WINDOW]
     }
 
     pub fn peek(&self, ahead: usize) -> Token<'a> {
-        self.tokens.get(self.position + ahead).map_or(Token::EndOfText, |token| token.0)
+        debug_assert!(ahead < WINDOW - 1);
+        self.slot(ahead).0
+    }
+
+    pub fn line(&self) -> usize {
+        self.slot(0).1
     }
 
     pub fn skip(&mut self, count: usize) {
-        self.position += count;
+        for _ in 0..count {
+            self.window[(self.position + WINDOW - 1) % WINDOW] = self.lexer.next();
+            self.position += 1;
+        }
     }
 
     pub fn take(&mut self, symbol: char) -> bool {
@@ -78,28 +106,30 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn starts_line(&self, ahead: usize) -> bool {
-        let line = |index: usize| self.tokens.get(index).map(|token| token.1);
-        let index = self.position + ahead;
-        index == 0 || line(index) != line(index - 1)
+        self.peek(ahead) == Token::EndOfText
+            || self.slot(ahead).1 != self.slot(ahead + WINDOW - 1).1
     }
 
     /// The section that opens here, and the number of its tokens. A keyword that is used like a
     /// variable or a label is one.
     pub fn heading(&self) -> Option<(Section, usize)> {
+        let Token::Name(first) = self.peek(0) else { return None };
         let spelt = |spelling: &&&str| {
-            spelling.split(' ').enumerate().all(|(i, word)| self.is_word(i, word))
+            spelling.get(..first.len()).is_some_and(|start| start.eq_ignore_ascii_case(first))
+                && spelling.split(' ').enumerate().all(|(i, word)| self.is_word(i, word))
         };
         let (section, length) = HEADINGS.iter().find_map(|(spellings, section)| {
             Some((*section, spellings.iter().find(spelt)?.split(' ').count()))
         })?;
-        let takes_terms = matches!(section, Section::Minimise | Section::Maximise | Section::Rows);
+        let takes_terms =
+            matches!(section, Section::Objective(_) | Section::Rows | Section::LazyRows);
         let in_use = match self.peek(length) {
             Token::Symbol(':') if takes_terms && (length > 1 || self.position == 0) => {
                 return Some((section, length + 1));
             }
             Token::Relation(_) | Token::Symbol(':' | '*' | '^') => true,
             Token::Symbol('+' | '-') => !takes_terms && !self.starts_line(length),
-            _ => self.is_word(length, "free"),
+            _ => self.is_word(length, "free") && !self.starts_line(length),
         };
         (!in_use).then_some((section, length))
     }
@@ -138,8 +168,7 @@ impl<'a> Cursor<'a> {
             _ => (1.0, 0),
         };
         let size = match self.peek(ahead + signs) {
-            Token::Number(size) if size < INFINITE => size,
-            Token::Number(_) => f64::INFINITY,
+            Token::Number(size) => saturate(size, INFINITE),
             _ if self.is_word(ahead + signs, "inf") || self.is_word(ahead + signs, "infinity") => {
                 f64::INFINITY
             }
@@ -149,14 +178,14 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn error(&self, cause: impl ToString) -> Error {
-        let token = self.tokens.get(self.position).or(self.tokens.last());
-        Error::at(token.map_or(1, |token| token.1), cause)
+        Error::at(self.line(), cause)
     }
 
     pub fn expected(&self, what: &str) -> Error {
-        match self.peek(0) {
-            Token::EndOfText => self.error(format!("the file ends early: expected {what}")),
-            found => self.error(format!("expected {what}, found {found}")),
+        match (self.peek(0), &self.lexer.fault) {
+            (Token::Fault, Some(fault)) => fault.clone(),
+            (Token::EndOfText, _) => self.error(format!("the file ends early: expected {what}")),
+            (found, _) => self.error(format!("expected {what}, found {found}")),
         }
     }
 }

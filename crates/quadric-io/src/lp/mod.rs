@@ -1,9 +1,31 @@
 //! The LP format.
 
+mod constant;
 mod cursor;
+mod function;
 mod parse;
 mod token;
 mod write;
 
-pub use parse::parse_lp;
-pub use write::format_lp;
+use quadric_model::Model;
+
+pub(crate) use parse::parse;
+pub(crate) use write::write;
+
+use crate::Error;
+use crate::line::Line;
+use cursor::{Cursor, Section};
+
+/// Parses LP text, and drops the warnings that [`Source::model`](crate::Source::model) gives.
+pub fn parse_lp(text: &str) -> Result<Model, Error> {
+    Ok(parse(text)?.0)
+}
+
+/// The model as LP text, without the warnings that [`format_model`](crate::format_model) gives.
+pub fn format_lp(model: &Model) -> Result<String, Error> {
+    Ok(write(model)?.0)
+}
+
+pub(crate) fn opens(first: Line) -> bool {
+    matches!(Cursor::new(first.text).heading(), Some((Section::Objective(_), _)))
+}

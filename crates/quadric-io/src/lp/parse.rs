@@ -1,69 +1,83 @@
 //! The grammar of LP files.
 
-use std::collections::HashMap;
+use quadric_model::{Interval, Model, Quadratic, Sense};
 
-use quadric_model::{Interval, Model, ModelBuilder, Quadratic, Sense};
+use super::constant;
+use super::cursor::{Cursor, Section};
+use super::token::{Relation, Token};
+use crate::index::Index;
+use crate::size::check_room;
+use crate::text::quote;
+use crate::warning::Warnings;
+use crate::{Error, Warning};
 
-use super::cursor::{Cursor, Section, is_number_word};
-use super::token::{Relation, Token, tokenise};
-use crate::Error;
-
-/// Reads a model from LP text. Variables are numbered in order of first appearance.
-pub fn parse_lp(text: &str) -> Result<Model, Error> {
-    let cursor = Cursor::new(tokenise(text)?);
+pub fn parse(text: &str) -> Result<(Model, Vec<Warning>), Error> {
     let mut parser = Parser {
-        cursor,
-        model: Model::builder(),
-        indices: HashMap::new(),
+        cursor: Cursor::new(text),
+        indices: Index::default(),
         variables: Vec::new(),
-        rows: 0,
+        rows: Vec::new(),
+        stated: Vec::new(),
+        warnings: Warnings::default(),
     };
-    parser.objective()?;
-    parser.sections()?;
-    for (name, bounds) in parser.variables {
-        parser.model.variable(name, bounds);
-    }
-    parser.model.build().map_err(Error::new)
+    let (sense, mut objective) = parser.objective()?;
+    parser.sections(Section::Objective(sense))?;
+    parser.doubt_negative_bounds();
+    parser.absorb_constant(&mut objective);
+
+    let mut model = Model::builder();
+    model.objective(sense, objective);
+    parser.variables.into_iter().for_each(|(name, bounds)| _ = model.variable(name, bounds));
+    parser
+        .rows
+        .into_iter()
+        .for_each(|(name, function, range)| _ = model.row(name, function, range));
+    Ok((model.build().map_err(Error::new)?, parser.warnings.finish()))
 }
 
-struct Parser<'a> {
-    cursor: Cursor<'a>,
-    model: ModelBuilder,
-    indices: HashMap<&'a str, usize>,
-    variables: Vec<(&'a str, Interval)>,
-    rows: usize,
+pub(super) struct Parser<'a> {
+    pub cursor: Cursor<'a>,
+    pub indices: Index<'a>,
+    pub variables: Vec<(&'a str, Interval)>,
+    rows: Vec<(String, Quadratic, Interval)>,
+    /// For each variable, the lines that state its lower and its upper bound.
+    stated: Vec<[Option<usize>; 2]>,
+    pub warnings: Warnings,
 }
 
 impl Parser<'_> {
-    fn objective(&mut self) -> Result<(), Error> {
-        let (sense, length) = match self.cursor.heading() {
-            Some((Section::Minimise, length)) => (Sense::Minimise, length),
-            Some((Section::Maximise, length)) => (Sense::Maximise, length),
-            _ => {
-                return Err(self
-                    .cursor
-                    .expected("`Minimize` or `Maximize`, which opens an LP file"));
-            }
+    fn objective(&mut self) -> Result<(Sense, Quadratic), Error> {
+        let Some((Section::Objective(sense), length)) = self.cursor.heading() else {
+            return Err(self.cursor.expected("`Minimize` or `Maximize`, which opens an LP file"));
         };
         self.cursor.skip(length);
+        if (0..).zip(["multi", "-", "objectives"]).all(|(i, word)| self.cursor.is_word(i, word)) {
+            return Err(self.cursor.error("multiple objectives are not supported"));
+        }
         self.cursor.label();
-        let objective = match self.cursor.heading() {
-            Some(_) => Quadratic::default(),
-            None => self.function(true)?,
-        };
-        self.model.objective(sense, objective);
-        Ok(())
+        match self.cursor.heading() {
+            Some(_) => Ok((sense, Quadratic::default())),
+            None => Ok((sense, self.function(true)?)),
+        }
     }
 
-    fn sections(&mut self) -> Result<(), Error> {
-        let mut current = Section::Minimise;
+    fn sections(&mut self, mut current: Section) -> Result<(), Error> {
         while current != Section::End {
-            match (self.cursor.heading(), current) {
-                (Some((Section::Minimise | Section::Maximise, _)), _) => {
+            match (self.heading(current), current) {
+                (Some((Section::Objective(_), _)), _) => {
                     return Err(self.cursor.error("a second objective; a model has only one"));
                 }
                 // Among the rows, `st` can only be a variable.
                 (Some((Section::Rows, 1)), Section::Rows) => self.row()?,
+                (Some((Section::LazyRows, length)), _) => {
+                    self.cursor.skip(length);
+                    // A number that ends the heading says how lazy, and is no coefficient.
+                    let has_level = matches!(self.cursor.peek(0), Token::Number(_))
+                        && !self.cursor.starts_line(0)
+                        && self.cursor.starts_line(1);
+                    self.cursor.skip(usize::from(has_level));
+                    current = Section::Rows;
+                }
                 (Some((section, length)), _) => {
                     self.cursor.skip(length);
                     current = section;
@@ -88,9 +102,18 @@ impl Parser<'_> {
         }
     }
 
+    /// In a list such as `Binaries`, a variable named `bin` must not pass for the next heading.
+    fn heading(&self, current: Section) -> Option<(Section, usize)> {
+        let is_listed = matches!(current, Section::Unsupported(_))
+            && matches!(self.cursor.peek(0), Token::Name(name) if self.indices.contains(name))
+            && self.cursor.peek(1) != Token::EndOfText;
+        self.cursor.heading().filter(|_| !is_listed)
+    }
+
     fn row(&mut self) -> Result<(), Error> {
-        self.rows += 1;
-        let name = self.cursor.label().map_or_else(|| format!("R{}", self.rows), str::to_owned);
+        let (count, line) = (self.rows.len(), self.cursor.line());
+        check_room(count, "rows").map_err(|cause| self.cursor.error(cause))?;
+        let name = self.cursor.label().map_or_else(|| format!("R{}", count + 1), str::to_owned);
         let mut range = Interval::from(..);
         let before = self.limit_before(&mut range)?;
         let function = match self.cursor.peek(0) {
@@ -98,7 +121,16 @@ impl Parser<'_> {
             _ => self.function(false)?,
         };
         self.limit_after(before, &mut range)?;
-        self.model.row(name, function, range);
+        if function.constant() != 0.0 {
+            self.warnings.add("row constant", line, || {
+                format!(
+                    "the row {} has a constant among its terms, which is added to them; \
+                     other solvers refuse or misread that",
+                    quote(&name)
+                )
+            });
+        }
+        self.rows.push((name, function, range));
         // Terms after the limit would otherwise pass for the start of the next row.
         if self.cursor.starts_line(0) || self.cursor.at_label() || self.cursor.heading().is_some() {
             return Ok(());
@@ -107,25 +139,63 @@ impl Parser<'_> {
     }
 
     fn bound(&mut self) -> Result<(), Error> {
-        let mut stated = Interval::from(f64::NAN);
+        let (mut stated, line) = (Interval::from(f64::NAN), self.cursor.line());
         let before = self.limit_before(&mut stated)?;
+        let known = self.variables.len();
         let index = self.variable()?;
+        if index == known {
+            self.warnings.add("idle bound", line, || {
+                let name = quote(self.variables[index].0);
+                format!("{name} first occurs in a bound, and is taken for a new variable")
+            });
+        }
         if before.is_none() && self.cursor.is_word(0, "free") {
             self.cursor.skip(1);
             stated = Interval::from(..);
         } else {
             self.limit_after(before, &mut stated)?;
         }
+        self.stated.resize(self.variables.len(), [None; 2]);
         let bounds = &mut self.variables[index].1;
-        for (limit, stated) in
-            [(&mut bounds.lower, stated.lower), (&mut bounds.upper, stated.upper)]
-        {
-            *limit = if stated.is_nan() { *limit } else { stated };
+        let sides = [(&mut bounds.lower, stated.lower), (&mut bounds.upper, stated.upper)];
+        for ((limit, stated), place) in sides.into_iter().zip(&mut self.stated[index]) {
+            if !stated.is_nan() {
+                (*limit, *place) = (stated, Some(line));
+            }
         }
         if self.cursor.starts_line(0) || self.cursor.heading().is_some() {
             return Ok(());
         }
         Err(self.cursor.expected("a new line after a bound"))
+    }
+
+    fn doubt_negative_bounds(&mut self) {
+        for (&(name, bounds), &[lower, upper]) in self.variables.iter().zip(&self.stated) {
+            if lower.is_none() && bounds.upper < 0.0 {
+                self.warnings.add("negative bound", upper, || {
+                    format!(
+                        "{} has a negative upper bound and keeps the lower bound 0, so the model \
+                         is infeasible; state a lower bound, such as -inf",
+                        quote(name)
+                    )
+                });
+            }
+        }
+    }
+
+    /// Removes the variable that stands for the objective's constant, if it does nothing else.
+    fn absorb_constant(&mut self, objective: &mut Quadratic) {
+        let Some(index) = self.indices.get(constant::NAME) else { return };
+        let is_used = objective.products().any(|(i, j, _)| i == index || j == index)
+            || self.rows.iter().any(|row| row.1.variables().any(|i| i == index));
+        if is_used || self.variables[index].1 != Interval::from(1.0) {
+            return;
+        }
+        self.variables.remove(index);
+        *objective = constant::substitute(objective, index);
+        if index < self.variables.len() {
+            self.rows.iter_mut().for_each(|row| row.1 = constant::substitute(&row.1, index));
+        }
     }
 
     /// Reads the `1 <=` of `1 <= x`, and returns the relation as `x` sees it.
@@ -182,105 +252,5 @@ impl Parser<'_> {
             return Err(self.cursor.error("a limit is infinite (1e20 or more) on the wrong side"));
         }
         Ok(())
-    }
-
-    fn function(&mut self, is_objective: bool) -> Result<Quadratic, Error> {
-        let mut function = Quadratic::default();
-        let mut next = self.cursor.signs().or(Some(1.0));
-        while let Some(sign) = next {
-            if self.cursor.take('[') {
-                function = function + sign * self.bracket(is_objective)?;
-            } else {
-                self.term(sign, &mut function)?;
-            }
-            next = self.cursor.signs();
-        }
-        Ok(function)
-    }
-
-    fn bracket(&mut self, is_objective: bool) -> Result<Quadratic, Error> {
-        let mut terms = Quadratic::default();
-        let mut next =
-            self.cursor.signs().or(Some(1.0)).filter(|_| self.cursor.peek(0) != Token::Symbol(']'));
-        while let Some(sign) = next {
-            self.term(sign, &mut terms)?;
-            next = self.cursor.signs();
-        }
-        if self.cursor.peek(0) != Token::Symbol(']') {
-            return Err(self.cursor.expected("`+`, `-` or `]` inside the quadratic bracket"));
-        }
-        let divided = self.cursor.peek(1) == Token::Symbol('/');
-        if is_objective && !divided {
-            return Err(self.cursor.error(
-                "the objective's bracket has no `/ 2`, and solvers disagree on whether to halve it; \
-                 write `[ ... ] / 2`, doubling the coefficients if they are meant whole",
-            ));
-        }
-        self.cursor.skip(1 + usize::from(divided));
-        match (divided, self.cursor.peek(0)) {
-            (false, _) => return Ok(terms),
-            (true, Token::Number(2.0)) => self.cursor.skip(1),
-            _ => return Err(self.cursor.expected("2 after `] /`")),
-        }
-        Ok(0.5 * terms)
-    }
-
-    /// A number, or an optional number and then `x`, `x * y` or `x ^ 2`.
-    fn term(&mut self, sign: f64, function: &mut Quadratic) -> Result<(), Error> {
-        let mut coefficient = sign;
-        if let Token::Number(number) = self.cursor.peek(0) {
-            if number.is_infinite() {
-                return Err(self.cursor.error("a coefficient is too large for a double"));
-            }
-            coefficient *= number;
-            self.cursor.skip(1);
-            let named = matches!(self.cursor.peek(0), Token::Name(_)) && !self.cursor.at_label();
-            let is_constant =
-                !named || (self.cursor.starts_line(0) && self.cursor.heading().is_some());
-            if is_constant && !self.cursor.take('*') {
-                function.add_constant(coefficient);
-                return Ok(());
-            }
-        }
-        let first = self.variable()?;
-        if self.cursor.take('*') {
-            function.add_product(first, self.variable()?, coefficient);
-        } else if self.cursor.take('^') {
-            match self.cursor.peek(0) {
-                Token::Number(2.0) => self.cursor.skip(1),
-                Token::Number(degree) => {
-                    return Err(self
-                        .cursor
-                        .error(format!("a term of degree {degree}; only squares are supported")));
-                }
-                _ => return Err(self.cursor.expected("the exponent 2")),
-            }
-            function.add_product(first, first, coefficient);
-        } else {
-            function.add_linear(first, coefficient);
-        }
-        match self.cursor.peek(0) {
-            Token::Symbol('*' | '^') => {
-                Err(self.cursor.error("a term of degree 3 or more is not supported"))
-            }
-            Token::Symbol('/') => {
-                Err(self.cursor.error("a term cannot be divided; write its coefficient"))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    fn variable(&mut self) -> Result<usize, Error> {
-        let name = match self.cursor.peek(0) {
-            Token::Name(name) if !is_number_word(name) => name,
-            _ => {
-                return Err(self.cursor.expected("a variable, or a finite coefficient before one"));
-            }
-        };
-        self.cursor.skip(1);
-        Ok(*self.indices.entry(name).or_insert_with(|| {
-            self.variables.push((name, Interval::from(0.0..)));
-            self.variables.len() - 1
-        }))
     }
 }

@@ -3,6 +3,8 @@
 use std::fmt;
 
 use crate::Error;
+use crate::number::COMMA_ADVICE;
+use crate::text::{is_blank, quote};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Relation {
@@ -19,42 +21,85 @@ pub(super) enum Token<'a> {
     /// One of `+ - * ^ / [ ] :`.
     Symbol(char),
     EndOfText,
+    /// Text that is no token. Nothing after it is read.
+    Fault,
 }
 
 impl fmt::Display for Token<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::Name(name) => write!(formatter, "`{:.40}`", name.escape_debug().to_string()),
-            Self::Number(number) => write!(formatter, "the number {number}"),
+            Self::Name(name) => formatter.write_str(&quote(name)),
+            Self::Number(number) => write!(formatter, "the number {number:?}"),
             Self::Relation(Relation::AtMost) => formatter.write_str("`<=`"),
             Self::Relation(Relation::AtLeast) => formatter.write_str("`>=`"),
             Self::Relation(Relation::Equal) => formatter.write_str("`=`"),
             Self::Symbol(symbol) => write!(formatter, "`{symbol}`"),
             Self::EndOfText => formatter.write_str("the end of the file"),
+            Self::Fault => formatter.write_str("what follows"),
         }
     }
 }
 
-/// The tokens, each with its line.
-pub(super) fn tokenise(text: &str) -> Result<Vec<(Token<'_>, usize)>, Error> {
-    let mut tokens = Vec::new();
-    let lines =
-        text.split('\n').flat_map(|line| line.strip_suffix('\r').unwrap_or(line).split('\r'));
-    for (line, text) in (1..).zip(lines) {
-        let mut rest = text.split('\\').next().unwrap_or_default().trim_start_matches(is_blank);
-        while let Some(first) = rest.chars().next() {
-            let (token, length) =
-                next_token(rest, first).map_err(|cause| Error::at(line, cause))?;
-            tokens.push((token, line));
-            rest = rest[length..].trim_start_matches(is_blank);
-        }
-    }
-    Ok(tokens)
+pub(super) struct Lexer<'a> {
+    rest: &'a str,
+    line: usize,
+    /// The line of the latest token, or 0.
+    token_line: usize,
+    /// Why the lexer has stopped at [`Token::Fault`].
+    pub fault: Option<Error>,
 }
 
-/// White space, with the byte-order mark, the zero-width space and the DOS end-of-file mark.
-fn is_blank(character: char) -> bool {
-    character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}' | '\u{1a}')
+impl<'a> Lexer<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { rest: text, line: 1, token_line: 0, fault: None }
+    }
+
+    /// The next token and its line. The end of the text is given the line of the token before it.
+    pub fn next(&mut self) -> (Token<'a>, usize) {
+        if self.fault.is_some() {
+            return (Token::Fault, self.line);
+        }
+        let Some(first) = self.skip_blanks() else {
+            return (Token::EndOfText, self.token_line.max(1));
+        };
+        let starts_line = std::mem::replace(&mut self.token_line, self.line) != self.line;
+        let label = if starts_line { numbered_label(self.rest) } else { None };
+        match label.map_or_else(|| next_token(self.rest, first), Ok) {
+            Ok((token, length)) => {
+                self.rest = &self.rest[length..];
+                (token, self.line)
+            }
+            Err(cause) => {
+                self.fault = Some(Error::at(self.line, cause));
+                (Token::Fault, self.line)
+            }
+        }
+    }
+
+    /// Passes blanks and comments, and returns the character after them.
+    fn skip_blanks(&mut self) -> Option<char> {
+        loop {
+            let first = self.rest.chars().next()?;
+            let length = match first {
+                ' ' => 1,
+                '\\' => self.rest.find(['\n', '\r']).unwrap_or(self.rest.len()),
+                '\n' | '\r' => {
+                    self.line += usize::from(!self.rest.starts_with("\r\n"));
+                    1
+                }
+                _ if is_blank(first) => first.len_utf8(),
+                _ => return Some(first),
+            };
+            self.rest = &self.rest[length..];
+        }
+    }
+}
+
+/// No variable may open with a digit, but the `2b` of `2b: x <= 1` can only be a label.
+fn numbered_label(text: &str) -> Option<(Token<'_>, usize)> {
+    text.as_bytes().first().filter(|first| first.is_ascii_digit())?;
+    let length = text.find(ends_name)?;
+    text[length..].starts_with(':').then(|| (Token::Name(&text[..length]), length))
 }
 
 fn next_token(text: &str, first: char) -> Result<(Token<'_>, usize), String> {
@@ -70,9 +115,8 @@ fn next_token(text: &str, first: char) -> Result<(Token<'_>, usize), String> {
         ('−', _) => Ok((Token::Symbol('-'), first.len_utf8())),
         ('+' | '-' | '*' | '^' | '/' | '[' | ']' | ':', _) => Ok((Token::Symbol(first), 1)),
         ('0'..='9', _) | ('.', Some(b'0'..=b'9')) => number(text),
-        (',', Some(b'0'..=b'9')) => {
-            Err("a comma inside a number; write a decimal point, and no thousands separator".into())
-        }
+        (',', Some(b'0'..=b'9')) => Err(format!("a comma inside a number; {COMMA_ADVICE}")),
+        (';', _) => Err("`;` belongs to the LP format of lp_solve, which is not supported".into()),
         ('(' | ')', _) => Err("parentheses cannot group terms; multiply them out".into()),
         _ if ends_name(first) || matches!(first, ',' | '.' | '%') => {
             Err(format!("unexpected character {first:?}"))
@@ -95,27 +139,39 @@ fn number(text: &str) -> Result<(Token<'_>, usize), String> {
     if let Some(start) = digits {
         length = start + bytes[start..].iter().take_while(|byte| byte.is_ascii_digit()).count();
     }
-    let value =
-        text[..length].parse().map_err(|_| format!("`{:.40}` is not a number", &text[..length]))?;
+    if let [b'_' | b'\'', b'0'..=b'9', ..] = bytes[length..] {
+        return Err(format!("a separator inside a number; {COMMA_ADVICE}"));
+    }
+    let word = &text[..length];
+    let value = word.parse().map_err(|_| format!("{} is not a number", quote(word)))?;
     Ok((Token::Number(value), length))
 }
 
 /// Operators end a name, and so do their typographic look-alikes, lest `x²` pass as a variable.
-fn ends_name(character: char) -> bool {
-    !character.is_ascii_alphanumeric()
-        && (is_blank(character)
-            || character.is_control()
-            || "+-*^/[]():<>=;\\≤≥−–—·×²³".contains(character))
+pub(super) fn ends_name(character: char) -> bool {
+    match character {
+        'a'..='z' | '0'..='9' | 'A'..='Z' | '_' => false,
+        ' ' | '+' | '-' | '*' | '^' | '/' | '[' | ']' | '(' | ')' | ':' | ';' | '\\' => true,
+        '<' | '>' | '=' | '≤' | '≥' | '≠' | '−' | '–' | '—' | '‐' | '‑' => true,
+        '·' | '⋅' | '×' | '∗' | '÷' | '²' | '³' | '⁴' | '√' | '＋' | '－' | '＊' | '＾' => {
+            true
+        }
+        _ => is_blank(character) || character.is_control(),
+    }
 }
 
 fn name_length(text: &str) -> usize {
     let mut length = 0;
     loop {
         length += text[length..].find(ends_name).unwrap_or(text.len() - length);
-        match subscript_length(&text[length..]) {
-            Some(subscript) => length += subscript,
-            None => return length,
-        }
+        let joint = match text.as_bytes()[length..] {
+            [b'[' | b'(', ..] => subscript_length(&text[length..]),
+            // The format allows `km/h`. In `x/2` a division is more likely meant.
+            [b'/', next, ..] if next.is_ascii_alphabetic() => Some(1),
+            _ => None,
+        };
+        let Some(joint) = joint else { return length };
+        length += joint;
     }
 }
 
@@ -125,8 +181,8 @@ fn subscript_length(text: &str) -> Option<usize> {
     for (index, character) in text.char_indices() {
         match character {
             '[' | '(' => depth += 1,
-            _ if depth == 0 || is_blank(character) || character.is_control() => return None,
-            '*' | '^' => return None,
+            _ if is_blank(character) || character.is_control() => return None,
+            '*' | '^' | '\\' => return None,
             ']' | ')' if depth == 1 => return Some(index + 1),
             ']' | ')' => depth -= 1,
             _ => {}

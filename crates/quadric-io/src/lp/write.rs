@@ -1,122 +1,136 @@
 //! Writes the LP forms that other solvers read too.
 
+use std::borrow::Cow;
+use std::fmt::{self, Write};
+
 use quadric_model::{Interval, Model, Quadratic, Sense};
 
+use super::constant;
 use super::cursor::is_reserved;
-use super::token::{Token, tokenise};
-use crate::Error;
+use super::token::{Lexer, Token, ends_name};
+use crate::number::{Exact, INFINITE, doubled};
+use crate::outline::{Capacity, Outline, Side};
+use crate::rename::Rules;
+use crate::text::is_hidden;
+use crate::{Error, Format, Warning};
 
 /// Some readers limit the length of a line; a term that would pass this starts a new one.
 const LINE_WIDTH: usize = 100;
 
-/// The model as LP text, with every number exact and the variables in their order.
-///
-/// Few other readers take a row with two limits or a constant, so a ranged row `r` becomes `r_lo`
-/// and `r_hi`, and a row's constant moves to the right. A name that LP cannot hold is an error.
-pub fn format_lp(model: &Model) -> Result<String, Error> {
-    model.names().iter().try_for_each(|name| check_name("variable", name))?;
-    model.rows().iter().try_for_each(|row| check_name("row", row.name()))?;
-    let mut writer = Writer { names: model.names(), text: String::new(), line_start: 0 };
-    writer.objective(model);
-    writer.line("Subject To");
-    for row in model.rows() {
-        let Interval { lower, upper } = row.range();
-        let mut side = |suffix: &str, relation: &str, limit: f64| {
-            writer.row(&format!("{}{suffix}", row.name()), row.function(), relation, limit);
-        };
-        match (lower.is_finite(), upper.is_finite()) {
-            _ if lower == upper => side("", "=", upper),
-            (true, true) => {
-                side("_lo", ">=", lower);
-                side("_hi", "<=", upper);
-            }
-            (true, false) => side("", ">=", lower),
-            (false, _) => side("", "<=", upper),
-        }
-    }
-    writer.line("Bounds");
-    for (name, bounds) in model.names().iter().zip(model.bounds()) {
-        writer.line(&format!(" {} <= {name} <= {}", number(bounds.lower), number(bounds.upper)));
-    }
-    writer.line("End\n");
-    Ok(writer.text)
-}
+const CAPACITY: Capacity = Capacity {
+    format: Format::Lp,
+    names: Rules { character, is_name, ..Rules::WORDS },
+    comment: '\\',
+    infinite: INFINITE,
+    has_range: |_| false,
+};
 
-fn check_name(kind: &str, name: &str) -> Result<(), Error> {
-    match tokenise(name).as_deref() {
-        Ok([(Token::Name(read), _)]) if *read == name && !is_reserved(name) => Ok(()),
-        _ => {
-            Err(Error::new(format!("the {kind} name {name:?} cannot be written in the LP format")))
-        }
+/// SCIP and CPLEX take a square bracket in a name for the opening of the quadratic terms.
+fn character(character: char) -> char {
+    match character {
+        '[' | '(' => '(',
+        ']' | ')' => ')',
+        _ if ends_name(character) || is_hidden(character) => '_',
+        _ => character,
     }
 }
 
-/// The shortest text that reads back as `value`.
-fn number(value: f64) -> String {
-    let text = format!("{value:?}");
-    text.strip_suffix(".0").map_or_else(|| text.clone(), str::to_owned)
+fn is_name(name: &str) -> bool {
+    Lexer::new(name).next().0 == Token::Name(name) && !is_reserved(name) && name != constant::NAME
+}
+
+pub fn write(model: &Model) -> Result<(String, Vec<Warning>), Error> {
+    let outline = Outline::new(model, &CAPACITY)?;
+    let mut writer = Writer { names: &outline.variables, text: outline.legend, line_start: 0 };
+    writer.objective(model, &outline.objective_name)?;
+    writer.line(format_args!("Subject To"));
+    outline.rows.iter().try_for_each(|row| writer.row(row))?;
+    writer.line(format_args!("Bounds"));
+    for (name, bounds) in outline.variables.iter().zip(model.bounds()) {
+        writer.line(format_args!(" {} <= {name} <= {}", Exact(bounds.lower), Exact(bounds.upper)));
+    }
+    if model.objective().constant() != 0.0 {
+        writer.line(format_args!(" {} = 1", constant::NAME));
+    }
+    writer.line(format_args!("End\n"));
+    Ok((writer.text, outline.warnings.finish()))
 }
 
 struct Writer<'a> {
-    names: &'a [String],
+    names: &'a [Cow<'a, str>],
     text: String,
     line_start: usize,
 }
 
 impl Writer<'_> {
-    fn objective(&mut self, model: &Model) {
+    fn objective(&mut self, model: &Model, label: &str) -> Result<(), Error> {
         self.text += if model.sense() == Sense::Maximise { "Maximize" } else { "Minimize" };
-        self.line(" obj:");
+        self.line(format_args!(" {label}:"));
         // Naming every variable here keeps their order.
         let (objective, names) = (model.objective(), self.names);
         let gradient = objective.gradient(&vec![0.0; names.len()]);
         names.iter().zip(gradient).for_each(|(name, coefficient)| self.term(coefficient, name));
-        self.products(objective, 2.0, "] / 2");
         if objective.constant() != 0.0 {
-            self.term(objective.constant(), "");
+            self.term(objective.constant(), constant::NAME);
         }
+        self.products(objective, doubled, "] / 2")
     }
 
-    fn row(&mut self, name: &str, function: &Quadratic, relation: &str, limit: f64) {
-        self.line(&format!(" {name}:"));
+    fn row(&mut self, Side { name, function, range }: &Side) -> Result<(), Error> {
+        self.line(format_args!(" {name}:"));
         let names = self.names;
         function.linear().for_each(|(i, coefficient)| self.term(coefficient, &names[i]));
-        if function.variables().next().is_none() {
-            self.term(0.0, names.first().map_or("", String::as_str));
+        if let (None, Some(any)) = (function.variables().next(), names.first()) {
+            self.term(0.0, any);
         }
-        self.products(function, 1.0, "]");
-        self.word(&format!("{relation} {}", number(limit - function.constant())));
+        self.products(function, Ok, "]")?;
+        let (relation, limit) = match *range {
+            Interval { lower, upper } if lower == upper => ("=", upper),
+            Interval { lower, .. } if lower.is_finite() => (">=", lower),
+            Interval { upper, .. } => ("<=", upper),
+        };
+        self.word(format_args!("{relation} {}", Exact(limit)));
+        Ok(())
     }
 
-    fn products(&mut self, function: &Quadratic, factor: f64, closing: &str) {
+    fn products(
+        &mut self,
+        function: &Quadratic,
+        stated: fn(f64) -> Result<f64, Error>,
+        closing: &str,
+    ) -> Result<(), Error> {
         if function.is_affine() {
-            return;
+            return Ok(());
         }
-        self.word("+ [");
+        self.word(format_args!("+ ["));
         for (i, j, coefficient) in function.products() {
             let (left, right) = (&self.names[i], &self.names[j]);
-            let monomial = if i == j { format!("{left} ^2") } else { format!("{left} * {right}") };
-            self.term(factor * coefficient, &monomial);
+            match i == j {
+                true => self.term(stated(coefficient)?, format_args!("{left} ^2")),
+                false => self.term(stated(coefficient)?, format_args!("{left} * {right}")),
+            }
         }
-        self.word(closing);
+        self.word(format_args!("{closing}"));
+        Ok(())
     }
 
-    fn term(&mut self, coefficient: f64, monomial: &str) {
+    fn term(&mut self, coefficient: f64, monomial: impl fmt::Display) {
         let sign = if coefficient < 0.0 { '-' } else { '+' };
-        self.word(format!("{sign} {} {monomial}", number(coefficient.abs())).trim_end());
+        self.word(format_args!("{sign} {} {monomial}", Exact(coefficient.abs())));
     }
 
-    fn word(&mut self, word: &str) {
-        if self.text.len() - self.line_start + word.len() >= LINE_WIDTH {
-            self.line("  ");
+    fn word(&mut self, word: fmt::Arguments) {
+        let start = self.text.len();
+        _ = write!(self.text, " {word}");
+        if self.text.len() - self.line_start > LINE_WIDTH {
+            self.text.insert_str(start, "\n  ");
+            self.line_start = start + 1;
         }
-        self.text.push(' ');
-        self.text += word;
     }
 
-    fn line(&mut self, start: &str) {
+    fn line(&mut self, start: fmt::Arguments) {
         self.text.push('\n');
         self.line_start = self.text.len();
-        self.text += start;
+        _ = self.text.write_fmt(start);
     }
 }

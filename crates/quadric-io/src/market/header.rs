@@ -1,7 +1,9 @@
 //! The banner and the line of sizes.
 
-use super::line::{Line, quote};
+use super::{is_comment, words};
 use crate::Error;
+use crate::line::Line;
+use crate::text::quote;
 
 /// Every row costs memory even when empty, so more than these must be earned by the file's length.
 const FREE_SIZE: usize = 1 << 24;
@@ -47,15 +49,15 @@ impl Header {
     ) -> Result<Self, Error> {
         let banner = lines.next().ok_or_else(|| Error::new("the file is empty"))?;
         let (layout, field, symmetry) = parse_banner(banner)?;
-        let line = lines.find(|line| !line.text.starts_with('%'));
+        let line = lines.find(|line| !is_comment(line));
         let line = line.ok_or_else(|| banner.error("the file ends before the line of sizes"))?;
         let (rows, columns, stated) = match layout {
             Layout::Coordinate => {
-                let [rows, columns, entries] = line.words("the sizes \"rows columns entries\"")?;
+                let [rows, columns, entries] = words(line, "the sizes `rows columns entries`")?;
                 (line.count(rows)?, line.count(columns)?, Some(line.count(entries)? as u64))
             }
             Layout::Array => {
-                let [rows, columns] = line.words("the sizes \"rows columns\"")?;
+                let [rows, columns] = words(line, "the sizes `rows columns`")?;
                 (line.count(rows)?, line.count(columns)?, None)
             }
         };
@@ -93,11 +95,10 @@ impl Header {
 
 fn parse_banner(line: Line) -> Result<(Layout, Field, Symmetry), Error> {
     // A banner that has been through printf has lost one of its two marks.
-    let lowered = line.text.trim_start_matches('%').to_lowercase();
+    let lowered = line.content().trim_start_matches('%').to_lowercase();
     let words: Vec<&str> = lowered.split_whitespace().take(6).collect();
     let ["matrixmarket", object, layout, field, symmetry] = words[..] else {
-        let found = quote(line.text);
-        return Err(line.error(format!("expected a banner such as {BANNER:?}, found {found}")));
+        return Err(line.expected(&format!("a banner such as `{BANNER}`")));
     };
     let unknown = |word, known| line.error(format!("the banner has {}, not {known}", quote(word)));
     if object != "matrix" {

@@ -1,7 +1,7 @@
 //! The Matrix Market format of Boisvert, Pozo and Remington (1996).
 
+mod ending;
 mod header;
-mod line;
 mod parse;
 mod write;
 
@@ -9,20 +9,41 @@ use std::path::Path;
 
 use sprs::{CsMat, CsMatView};
 
-pub use parse::{parse_matrix, parse_vector};
+pub(crate) use parse::{matrix, vector};
 pub use write::{format_matrix, format_vector};
 
-use crate::Error;
-use crate::file::{decode, read_bytes, write_bytes};
+use crate::file::write_text;
+use crate::line::Line;
+use crate::{Error, Source};
 
-/// Reads a Matrix Market file as [`parse_matrix`] does. Gzip and UTF-16 are recognised by content.
-pub fn read_matrix(path: impl AsRef<Path>) -> Result<CsMat<f64>, Error> {
-    read(path.as_ref(), parse_matrix)
+/// Parses Matrix Market text into compressed rows, with both triangles of a symmetric matrix.
+///
+/// Values given for the same position are summed, and a pattern's are 1.
+///
+/// ```
+/// let text = "%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 4\n2 1 -1\n";
+/// let matrix = quadric_io::parse_matrix(text)?;
+/// assert_eq!(matrix.get(0, 1), Some(&-1.0));
+/// assert_eq!(quadric_io::parse_matrix(&quadric_io::format_matrix(matrix.view())?)?, matrix);
+/// # Ok::<(), quadric_io::Error>(())
+/// ```
+pub fn parse_matrix(text: &str) -> Result<CsMat<f64>, Error> {
+    Ok(matrix(text)?.0)
 }
 
-/// Reads a Matrix Market file of one column or one row.
+/// Parses Matrix Market text of one column or one row.
+pub fn parse_vector(text: &str) -> Result<Vec<f64>, Error> {
+    Ok(vector(text)?.0)
+}
+
+/// Reads a Matrix Market file, and drops the warnings that [`Source::matrix`] gives.
+pub fn read_matrix(path: impl AsRef<Path>) -> Result<CsMat<f64>, Error> {
+    Ok(Source::open(path)?.matrix()?.0)
+}
+
+/// Reads a Matrix Market file of one column or one row, likewise.
 pub fn read_vector(path: impl AsRef<Path>) -> Result<Vec<f64>, Error> {
-    read(path.as_ref(), parse_vector)
+    Ok(Source::open(path)?.vector()?.0)
 }
 
 /// Writes the text of [`format_matrix`], gzipped if the name ends in `.gz`.
@@ -35,12 +56,24 @@ pub fn write_vector(path: impl AsRef<Path>, vector: &[f64]) -> Result<(), Error>
     write(path.as_ref(), format_vector(vector))
 }
 
-fn read<T>(path: &Path, parse: fn(&str) -> Result<T, Error>) -> Result<T, Error> {
-    let text = read_bytes(path).map_err(Error::new).and_then(decode);
-    text.and_then(|text| parse(&text)).map_err(|error| error.in_file(path))
+fn write(path: &Path, text: Result<String, Error>) -> Result<(), Error> {
+    write_text(path, &text.map_err(|error| error.in_file(path))?)
 }
 
-fn write(path: &Path, text: Result<String, Error>) -> Result<(), Error> {
-    let written = text.and_then(|text| write_bytes(path, text.as_bytes()).map_err(Error::new));
-    written.map_err(|error| error.in_file(path))
+pub(crate) fn opens(first: Line) -> bool {
+    first.words().next().is_some_and(|word| word.eq_ignore_ascii_case("%%MatrixMarket"))
+}
+
+fn is_comment(line: &Line) -> bool {
+    line.content().starts_with('%')
+}
+
+/// Exactly `N` words, followed at most by a comment.
+fn words<'a, const N: usize>(line: Line<'a>, expected: &str) -> Result<[&'a str; N], Error> {
+    let mut words = line.words().take_while(|word| !word.starts_with('%'));
+    let found = std::array::from_fn(|_| words.next().unwrap_or_default());
+    if found.contains(&"") || words.next().is_some() {
+        return Err(line.expected(expected));
+    }
+    Ok(found)
 }

@@ -3,40 +3,30 @@
 use sprs::CsMat;
 
 use super::header::{Field, Header, Layout, Symmetry};
-use super::line::{Line, lines, quote};
-use crate::Error;
+use super::{ending, is_comment, words};
+use crate::line::{Line, lines};
+use crate::text::quote;
+use crate::{Error, Warning};
 
-/// Parses Matrix Market text into compressed rows, with both triangles of a symmetric matrix.
-///
-/// Values given for the same position are summed, and a pattern's are 1.
-///
-/// ```
-/// let text = "%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 1 4\n2 1 -1\n";
-/// let matrix = quadric_io::parse_matrix(text)?;
-/// assert_eq!(matrix.get(0, 1), Some(&-1.0));
-/// assert_eq!(quadric_io::parse_matrix(&quadric_io::format_matrix(matrix.view())?)?, matrix);
-/// # Ok::<(), quadric_io::Error>(())
-/// ```
-pub fn parse_matrix(text: &str) -> Result<CsMat<f64>, Error> {
-    let (header, entries) = parse_entries(text)?;
+pub fn matrix(text: &str) -> Result<(CsMat<f64>, Vec<Warning>), Error> {
+    let (header, entries, warnings) = parse_entries(text)?;
     let mut starts = vec![0; header.rows + 1];
     entries.iter().for_each(|entry| starts[entry.row + 1] += 1);
     (0..header.rows).for_each(|row| starts[row + 1] += starts[row]);
     let (columns, values) = entries.iter().map(|entry| (entry.column, entry.value)).unzip();
-    CsMat::try_new((header.rows, header.columns), starts, columns, values)
-        .map_err(|(.., error)| Error::new(error))
+    let matrix = CsMat::try_new((header.rows, header.columns), starts, columns, values);
+    Ok((matrix.map_err(|(.., error)| Error::new(error))?, warnings))
 }
 
-/// Parses Matrix Market text of one column or one row.
-pub fn parse_vector(text: &str) -> Result<Vec<f64>, Error> {
-    let (Header { rows, columns, line, .. }, entries) = parse_entries(text)?;
+pub fn vector(text: &str) -> Result<(Vec<f64>, Vec<Warning>), Error> {
+    let (Header { rows, columns, line, .. }, entries, warnings) = parse_entries(text)?;
     if rows != 1 && columns != 1 {
         let cause = format!("expected one column or one row, found a {rows} × {columns} matrix");
         return Err(Error::at(line, cause));
     }
     let mut vector = vec![0.0; rows * columns];
     entries.iter().for_each(|entry| vector[entry.row + entry.column] = entry.value);
-    Ok(vector)
+    Ok((vector, warnings))
 }
 
 #[derive(Clone, Copy)]
@@ -50,10 +40,11 @@ struct Entry {
 }
 
 /// Every entry, stated or implied, once each and in the order of compressed rows.
-fn parse_entries(text: &str) -> Result<(Header, Vec<Entry>), Error> {
+fn parse_entries(text: &str) -> Result<(Header, Vec<Entry>, Vec<Warning>), Error> {
     let mut lines = lines(text);
     let header = Header::parse(&mut lines, text.len())?;
-    let mut data = lines.filter(|line| !line.text.starts_with('%'));
+    let mut data = lines.filter(|line| !is_comment(line));
+    let all_data = data.clone();
     let (mut entries, mut positions) = (Vec::new(), header.array_positions());
     let (expected, mut last) = (header.entries, Line { number: header.line, text: "" });
     for found in 0..expected {
@@ -70,9 +61,10 @@ fn parse_entries(text: &str) -> Result<(Header, Vec<Entry>), Error> {
     if let Some(line) = data.next() {
         return Err(line.error(format!("there are more than the {expected} entries declared")));
     }
+    let warning = ending::check(text, last, all_data)?;
 
     merge(&mut entries, header.field)?;
-    Ok((header, entries))
+    Ok((header, entries, Vec::from_iter(warning)))
 }
 
 /// Reads one line of data. In an array, the `position` is known already.
@@ -85,13 +77,13 @@ fn parse_entry(
         Ok((line.index("row", row, header.rows)?, line.index("column", column, header.columns)?))
     };
     let ((row, column), word) = match position {
-        Some(position) => (position, line.words::<1>("one value on each line")?[0]),
+        Some(position) => (position, words::<1>(line, "one value on each line")?[0]),
         None if header.field == Field::Pattern => {
-            let [row, column] = line.words("\"row column\"")?;
+            let [row, column] = words(line, "`row column`")?;
             (locate(row, column)?, "1")
         }
         None => {
-            let [row, column, word] = line.words("\"row column value\"")?;
+            let [row, column, word] = words(line, "`row column value`")?;
             (locate(row, column)?, word)
         }
     };

@@ -1,0 +1,56 @@
+//! The model that the samples hold, and edits to them.
+
+// Each test file uses its own part of this.
+#![allow(dead_code)]
+
+pub mod soundness;
+
+use quadric_io::{Error, Source, Warning};
+use quadric_model::Model;
+
+pub const LP: &str = include_str!("../samples/plain.lp");
+pub const MPS: &str = include_str!("../samples/plain.mps");
+pub const FIXED_MPS: &str = include_str!("../samples/fixed.mps");
+pub const QPLIB: &str = include_str!("../samples/plain.qplib");
+pub const MARKET: &str = include_str!("../samples/plain.mtx");
+
+pub fn plain() -> Model {
+    named(["a", "b", "oval", "band"])
+}
+
+pub fn named([a, b, oval, band]: [&str; 4]) -> Model {
+    let mut model = Model::builder();
+    let (a, b) = (model.variable(a, ..), model.variable(b, -2.0..=4.0));
+    model.maximise(3.0 * a - b + 2.0 * a * b - 0.5 * b * b + 7.0);
+    model.row(oval, a + a * a + 0.5 * a * b + 2.0 * b * b, ..=9.0);
+    model.row(band, a - b, -1.0..=2.5);
+    model.build().unwrap()
+}
+
+pub fn read(bytes: impl Into<Vec<u8>>) -> Result<(Model, Vec<Warning>), Error> {
+    Source::from_bytes(bytes)?.model()
+}
+
+#[track_caller]
+pub fn edit(text: &str, old: &str, new: &str) -> String {
+    assert!(text.contains(old), "{old}");
+    text.replacen(old, new, 1)
+}
+
+/// Each edit of `text`, from old to new, must be refused at its line and for its cause.
+pub fn assert_refused(text: &str, faults: &[(&str, &str, usize, &str)]) {
+    for &(old, new, line, cause) in faults {
+        let error = read(edit(text, old, new)).expect_err(new);
+        assert!(error.line() == Some(line) && error.cause().contains(cause), "{new}: {error}");
+    }
+}
+
+/// The model of `text`, which must give one warning, at `line` and with `message` in it.
+#[track_caller]
+pub fn warned(text: &str, line: usize, message: &str) -> Model {
+    let (model, warnings) = read(text).unwrap();
+    let fits =
+        |warning: &Warning| warning.line() == Some(line) && warning.message().contains(message);
+    assert!(warnings.len() == 1 && fits(&warnings[0]), "{message}: {warnings:?}");
+    model
+}
