@@ -1,8 +1,10 @@
 //! What every command shares: Ctrl-C, printing, and numbers as people read and write them.
 
+use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::time::Duration;
 
+use quadric::io::printable;
 use quadric::{Cancel, Limits};
 
 use crate::Failure;
@@ -22,14 +24,21 @@ pub fn limits(time: Option<Duration>) -> Result<Limits, Failure> {
     Ok(Limits::default().with_time(time.unwrap_or(Duration::MAX)).with_cancel(cancel))
 }
 
-/// A reader that has closed its pipe has had all that it wants.
+/// Prints a report, in which no name from a file can act on the terminal.
 pub fn print(report: &str) -> Result<(), Failure> {
-    match writeln!(io::stdout(), "{report}") {
+    let lines: Vec<_> = report.split('\n').map(printable).collect();
+    match writeln!(io::stdout(), "{}", lines.join("\n")) {
+        // A reader that has closed its pipe has had all that it wants.
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(format!("cannot print the result: {error}").into())
         }
         _ => Ok(()),
     }
+}
+
+/// One line on standard error. If that is closed, there is no one left to tell.
+pub fn tell(kind: &str, message: impl Display) {
+    drop(writeln!(io::stderr(), "{kind}: {}", printable(&message.to_string())));
 }
 
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {

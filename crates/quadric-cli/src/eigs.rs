@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use quadric::io::Source;
 use quadric_eigen::{
     Eigenpairs, Options, ShiftInvert, Threaded, Which, arnoldi, arnoldi_near, lanczos, lanczos_near,
 };
@@ -10,11 +11,12 @@ use serde_json::{Value, json};
 
 use crate::Failure;
 use crate::console::{limits, print, seconds};
+use crate::files::read;
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Arguments {
-    /// The square matrix, in the Matrix Market format, plain or gzipped
+    /// The square matrix, in the Matrix Market format, plain or gzipped; - for standard input
     file: PathBuf,
     /// How many eigenvalues
     #[arg(short = 'k', long, value_name = "K")]
@@ -50,7 +52,7 @@ enum End {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let matrix = quadric::io::read_matrix(&arguments.file)?;
+    let matrix = read(&arguments.file, Source::matrix)?;
     let symmetric = matrix.rows() == matrix.cols()
         && matrix.iter().all(|(entry, (i, j))| matrix.get(j, i).unwrap_or(&0.0) == entry);
     let inverse = arguments.near.map(|shift| ShiftInvert::factor(&matrix, shift)).transpose()?;

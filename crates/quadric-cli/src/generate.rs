@@ -1,11 +1,11 @@
 //! `quadric generate`. A family is a variant of [`Family`] and an arm of [`Family::model`].
 
-use std::io::{self, ErrorKind, Write};
-
 use quadric::Model;
+use quadric::io::{Format, write_as};
 use quadric_testgen::{hager_phan, zhao_xing};
 
 use crate::Failure;
+use crate::files::warn;
 
 #[derive(clap::Args)]
 #[command(subcommand_value_name = "FAMILY", subcommand_help_heading = "Families")]
@@ -98,11 +98,6 @@ impl Family {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let text = quadric::io::format_lp(&arguments.family.model(arguments.seed)?)?;
-    match io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(format!("cannot print the model: {error}").into())
-        }
-        _ => Ok(()),
-    }
+    warn(&write_as("-", &arguments.family.model(arguments.seed)?, Format::Lp)?);
+    Ok(())
 }

@@ -1,12 +1,14 @@
 //! The `quadric` command.
 
 mod console;
+mod convert;
 mod eigs;
+mod files;
 mod generate;
+mod info;
 mod solve;
 mod trs;
 
-use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -28,6 +30,10 @@ struct Cli {
 enum Command {
     /// Solve a model to global optimality
     Solve(solve::Arguments),
+    /// Describe a model: its size, and the convexity of each part
+    Info(info::Arguments),
+    /// Write a model in another format
+    Convert(convert::Arguments),
     /// Minimise a quadratic over a ball: the trust-region subproblem
     Trs(trs::Arguments),
     /// Find a few eigenvalues of a matrix
@@ -39,14 +45,15 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Solve(arguments) => solve::run(&arguments),
+        Command::Info(arguments) => info::run(&arguments),
+        Command::Convert(arguments) => convert::run(&arguments),
         Command::Trs(arguments) => trs::run(&arguments),
         Command::Eigs(arguments) => eigs::run(&arguments),
         Command::Generate(arguments) => generate::run(&arguments),
     };
     outcome.map_or_else(
         |failure| {
-            // With standard error closed there is no one left to tell.
-            drop(writeln!(std::io::stderr(), "error: {failure}"));
+            console::tell("error", failure);
             ExitCode::from(BAD_INPUT)
         },
         |()| ExitCode::SUCCESS,

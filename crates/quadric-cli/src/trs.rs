@@ -4,12 +4,13 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use quadric::io::{read_matrix, read_vector};
+use quadric::io::Source;
 use quadric_trs::{Method, Options, Region, Subproblem, Work};
 use serde_json::{Map, Value, json};
 
 use crate::Failure;
 use crate::console::{limits, number, print, seconds};
+use crate::files::read;
 
 /// Longer points belong in `--json`.
 const MAX_ENTRIES: usize = 10;
@@ -60,8 +61,10 @@ fn method() -> impl TypedValueParser<Value = Method> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let (hessian, gradient) = (read_matrix(&arguments.hessian)?, read_vector(&arguments.gradient)?);
-    let mut subproblem = match arguments.norm.as_ref().map(read_matrix).transpose()? {
+    let hessian = read(&arguments.hessian, Source::matrix)?;
+    let gradient = read(&arguments.gradient, Source::vector)?;
+    let metric = arguments.norm.as_ref().map(|path| read(path, Source::matrix)).transpose()?;
+    let mut subproblem = match metric {
         Some(metric) => Subproblem::with_norm(&hessian, &gradient, &metric),
         None => Subproblem::new(&hessian, &gradient),
     }?;

@@ -8,17 +8,18 @@ mod summary;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use quadric::io::{Destination, Source};
 use quadric::{Cppa, Ebl, Gap, Global, Options, Solver};
 
 use crate::Failure;
 use crate::console::{limits, print, seconds};
-use output::Output;
+use crate::files::{check_distinct, read};
 use progress::ProgressLine;
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Arguments {
-    /// The model, in the LP format, plain or gzipped
+    /// The model, as LP, MPS or QPLIB, plain or gzipped; - for standard input
     file: PathBuf,
     /// The method to solve it by
     #[arg(long, value_enum, default_value_t = Method::Auto)]
@@ -80,12 +81,9 @@ impl Arguments {
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let options = arguments.options();
     options.check()?;
-    let model = quadric::io::read(&arguments.file)?;
-    let output = arguments
-        .output
-        .as_deref()
-        .map(|path| Output::prepare(path, &arguments.file))
-        .transpose()?;
+    arguments.output.iter().try_for_each(|output| check_distinct(output, &arguments.file))?;
+    let output = arguments.output.as_ref().map(Destination::prepare).transpose()?;
+    let model = read(&arguments.file, Source::model)?;
 
     let nodes = arguments.node_limit.unwrap_or(u64::MAX);
     let options = options.with_limits(limits(arguments.time_limit)?.with_steps(nodes));
@@ -96,6 +94,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 
     let report = if arguments.json { json::render } else { summary::render }(&model, &solution);
     let printed = print(&report);
-    output.map_or(Ok(()), |output| output.write(&model, &solution))?;
+    output.map_or(Ok(()), |output| {
+        output.write(|writer| output::render(writer, &model, &solution))
+    })?;
     printed
 }

@@ -1,0 +1,107 @@
+//! `quadric info`.
+
+mod curvature;
+mod survey;
+
+use std::path::PathBuf;
+
+use quadric::Sense;
+use quadric::io::Format;
+use serde_json::{Value, json};
+
+use crate::Failure;
+use crate::console::print;
+use crate::files::read;
+use survey::{Part, Survey};
+
+/// Longer lists belong in `--json`.
+const MAX_ROWS: usize = 20;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The model, as LP, MPS or QPLIB, plain or gzipped; - for standard input
+    file: PathBuf,
+    /// Print one JSON object in place of the summary
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let (model, format) = read(&arguments.file, |source| {
+        source.model().map(|(model, warnings)| ((model, source.format()), warnings))
+    })?;
+    let format = format.as_ref().map(Format::to_string).unwrap_or_default();
+    let render = if arguments.json { as_json } else { summary };
+    print(&render(&Survey::new(&model), &format))
+}
+
+fn sense(survey: &Survey) -> &'static str {
+    if survey.sense == Sense::Maximise { "maximise" } else { "minimise" }
+}
+
+fn as_json(survey: &Survey, format: &str) -> String {
+    let part = |part: &Part| {
+        json!({
+            "curvature": part.curvature.name(),
+            "convex": part.is_convex(),
+            "linear_terms": part.linear_terms,
+            "quadratic_terms": part.quadratic_terms,
+        })
+    };
+    let row = |(name, row): &(&str, Part)| {
+        let mut object = part(row);
+        object["name"] = json!(name);
+        object
+    };
+    let report = json!({
+        "format": format,
+        "sense": sense(survey),
+        "convex": survey.is_convex(),
+        "variables": survey.variables,
+        "bounds": Value::from_iter(survey.bounds),
+        "rows": survey.rows.len(),
+        "row_kinds": Value::from_iter(survey.row_kinds()),
+        "linear_terms": survey.parts().map(|part| part.linear_terms).sum::<usize>(),
+        "quadratic_terms": survey.parts().map(|part| part.quadratic_terms).sum::<usize>(),
+        "objective": part(&survey.objective),
+        "quadratic_rows": survey.quadratic_rows().map(row).collect::<Value>(),
+    });
+    report.to_string()
+}
+
+fn summary(survey: &Survey, format: &str) -> String {
+    let terms = |linear, quadratic| format!("{linear} linear, {quadratic} quadratic");
+    let (objective, rows) = (&survey.objective, || survey.rows.iter().map(|row| &row.1));
+    let mut lines = vec![
+        format!("format     {format}"),
+        format!("problem    {}", survey::verdict(survey.is_convex())),
+        format!("variables  {}", counts(survey.variables, survey.bounds)),
+        format!("objective  {}, to {}", objective.curvature.name(), sense(survey)),
+        format!("  terms    {}", terms(objective.linear_terms, objective.quadratic_terms)),
+        format!("rows       {}", counts(survey.rows.len(), survey.row_kinds())),
+        format!(
+            "  terms    {}",
+            terms(
+                rows().map(|row| row.linear_terms).sum(),
+                rows().map(|row| row.quadratic_terms).sum()
+            )
+        ),
+    ];
+    let count = survey.quadratic_rows().count();
+    lines.extend((count > 0).then(|| "\nQuadratic rows:\n  set        function    name".into()));
+    lines.extend(survey.quadratic_rows().take(MAX_ROWS).map(|(name, row)| {
+        format!("  {:11}{:12}{name}", survey::verdict(row.is_convex()), row.curvature.name())
+    }));
+    if count > MAX_ROWS {
+        lines.push(format!("  and {} more; --json lists them all", count - MAX_ROWS));
+    }
+    lines.join("\n")
+}
+
+/// Such as `3: 2 free, 1 boxed`.
+fn counts(total: usize, kinds: [(&str, usize); 4]) -> String {
+    let present = kinds.into_iter().filter(|&(_, count)| count > 0);
+    let kinds: Vec<_> =
+        present.map(|(kind, count)| format!("{count} {}", kind.replace('_', "-"))).collect();
+    if kinds.is_empty() { total.to_string() } else { format!("{total}: {}", kinds.join(", ")) }
+}
