@@ -2,6 +2,7 @@
 
 mod barrier;
 mod eigen;
+mod formats;
 mod fortin;
 mod hager_phan;
 mod kiwiel;
@@ -21,6 +22,8 @@ pub enum Bench {
     Barrier(barrier::Arguments),
     /// Find the six smallest eigenvalues of a Laplacian, beside ARPACK
     Eigen(eigen::Arguments),
+    /// Have SCIP and Gurobi solve the files that we write, and race SCIP at reading
+    Formats(formats::Arguments),
     /// Fortin's tables for the trust-region subproblem
     Fortin(fortin::Arguments),
     /// Kiwiel's tables for the bundle method, and a comparison with two other methods
@@ -42,6 +45,7 @@ impl Bench {
         match self {
             Self::Barrier(arguments) => barrier::run(arguments),
             Self::Eigen(arguments) => eigen::run(arguments),
+            Self::Formats(arguments) => formats::run(arguments),
             Self::Fortin(arguments) => fortin::run(arguments),
             Self::Kiwiel => kiwiel::run(),
             Self::HagerPhan(arguments) => hager_phan::run(arguments),
