@@ -3,12 +3,15 @@
 //! Subtracting multiples of the constraints from the objective leaves `value + y'Sy`, which at a
 //! feasible point is no more than the objective, and `y'Sy ≥ λ_min(S) · ‖y‖²`.
 
-use ndarray::Array2;
-use quadric_factor::SymmetricEigen;
-use quadric_linop::vector::norm;
+use ndarray::{Array2, s};
+use quadric_factor::{Cholesky, SymmetricEigen};
+use quadric_linop::vector::{dot, norm};
 
 use crate::constraints::Constraints;
-use crate::{Error, Relaxation, flat};
+use crate::{Error, Relaxation, Status, flat};
+
+/// Finds a shift to 3% among thirteen orders of magnitude.
+const BISECTIONS: usize = 10;
 
 /// Multipliers for a [`Relaxation`]. Those of inequalities are not negative.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -78,8 +81,12 @@ pub(crate) struct Prover {
     /// An upper bound on the Frobenius norm of each constraint's matrix.
     sizes: Vec<f64>,
     objective_size: f64,
+    /// No point within the trace bound has a higher objective.
+    pub ceiling: f64,
     slack: Array2<f64>,
     eigen: SymmetricEigen<f64>,
+    cholesky: Cholesky<f64>,
+    minimiser: Vec<f64>,
 }
 
 impl Prover {
@@ -91,11 +98,24 @@ impl Prover {
             let terms = relaxation.terms[cut.terms.clone()].iter();
             terms.map(|term| term.weight.abs() * lengths[term.left] * lengths[term.right]).sum()
         });
+        let objective_size = norm(flat(&relaxation.program.objective()));
         Self {
             sizes: flat(&rows).chunks_exact(order * order).map(norm).chain(cuts).collect(),
-            objective_size: norm(flat(&relaxation.program.objective())),
+            objective_size,
+            ceiling: (2.0 * objective_size + f64::EPSILON) * relaxation.trace_bound,
             slack: Array2::zeros((order, order)),
             eigen: SymmetricEigen::new(order),
+            cholesky: Cholesky::new(order - 1),
+            minimiser: vec![0.0; order - 1],
+        }
+    }
+
+    /// The status and the bound to report, now that `bound` is proved.
+    pub fn verdict(&self, status: Status, bound: f64, cutoff: f64) -> (Status, f64) {
+        match bound {
+            _ if bound >= self.ceiling => (Status::Infeasible, f64::INFINITY),
+            _ if bound >= cutoff => (Status::CutOff, bound),
+            _ => (status, bound),
         }
     }
 
@@ -105,18 +125,73 @@ impl Prover {
         multipliers: &[f64],
     ) -> Result<Dual, Error> {
         constraints.slack(multipliers, &mut self.slack)?;
+        let least = self.eigen.values(&self.slack)?[0];
+        Ok(self.allow_for_rounding(constraints, multipliers, least))
+    }
+
+    /// Like [`prove`](Self::prove), after moving the level to where it proves most.
+    ///
+    /// That is a trust-region subproblem in the slack, and any shift `μ` that makes its Hessian
+    /// definite gives a bound, so a rough bisection will do.
+    pub fn prove_at_best_level(
+        &mut self,
+        constraints: &mut Constraints,
+        multipliers: &mut [f64],
+    ) -> Result<Dual, Error> {
+        constraints.slack(multipliers, &mut self.slack)?;
+        let (hessian, slope) =
+            (self.slack.slice(s![1.., 1..]), &flat(&self.slack)[1..self.slack.nrows()]);
+        let room = constraints.relaxation.trace_bound - 1.0;
+        let size = 2.0 * norm(flat(&self.slack));
+        let (mut low, mut high, mut best) = (1e-13 * size, size, None);
+        for _ in 0..BISECTIONS {
+            let shift = low.sqrt() * high.sqrt();
+            self.minimiser.copy_from_slice(slope);
+            if self
+                .cholesky
+                .factor_shifted(&hessian, shift)
+                .and_then(|()| self.cholesky.solve(&mut self.minimiser))
+                .is_err()
+            {
+                low = shift;
+                continue;
+            }
+            let rise = self.slack[[0, 0]] + shift - dot(slope, &self.minimiser);
+            let bound = rise - shift * (room + 1.0);
+            if best.is_none_or(|(other, _, _)| bound > other) {
+                best = Some((bound, rise, shift));
+            }
+            *if dot(&self.minimiser, &self.minimiser) > room { &mut low } else { &mut high } =
+                shift;
+        }
+        match best {
+            Some((bound, rise, shift)) if bound.is_finite() => {
+                multipliers[constraints.relaxation.row_count()] += rise;
+                let allowance = f64::EPSILON * size * (slope.len() as f64).sqrt();
+                Ok(self.allow_for_rounding(constraints, multipliers, -shift - allowance))
+            }
+            _ => self.prove(constraints, multipliers),
+        }
+    }
+
+    /// What is proved, given the least eigenvalue of the computed slack.
+    fn allow_for_rounding(
+        &self,
+        constraints: &Constraints,
+        multipliers: &[f64],
+        least: f64,
+    ) -> Dual {
         // Errors in forming the slack and in its eigenvalues grow like the root of the work done.
         let rounding =
             f64::EPSILON * (2.0 + ((self.slack.nrows() + multipliers.len()) as f64).sqrt());
         let weigh =
             |sizes: &[f64]| multipliers.iter().zip(sizes).map(|(m, s)| (m * s).abs()).sum::<f64>();
-        let curvature = self.eigen.values(&self.slack)?[0]
-            - rounding * (self.objective_size + weigh(&self.sizes));
+        let curvature = least - rounding * (self.objective_size + weigh(&self.sizes));
         let value = constraints.dual_value(multipliers) - rounding * weigh(&constraints.constants);
         let bound = match curvature >= 0.0 {
             true => value,
             false => value + curvature * constraints.relaxation.trace_bound,
         };
-        Ok(Dual { value, curvature, bound: if bound.is_nan() { f64::NEG_INFINITY } else { bound } })
+        Dual { value, curvature, bound: if bound.is_nan() { f64::NEG_INFINITY } else { bound } }
     }
 }

@@ -28,17 +28,16 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod cone;
 mod constraints;
 mod dual;
 mod interior;
 mod relaxation;
-mod schur;
 mod solve;
+mod splitting;
 
 pub use dual::{Dual, Multipliers};
 pub use relaxation::{Form, Relaxation};
-pub use solve::{Options, Solution, Status, solve};
+pub use solve::{Method, Options, Solution, Status, solve};
 
 /// Input that cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -72,4 +71,14 @@ fn shaped(
     columns: usize,
 ) -> Result<ndarray::ArrayView2<'_, f64>, Error> {
     ndarray::ArrayView2::from_shape((rows, columns), data).map_err(|_| Error::Misfit("a buffer"))
+}
+
+/// `a · b`, for work done once a solve.
+fn product(
+    a: &ndarray::ArrayRef2<f64>,
+    b: &ndarray::ArrayRef2<f64>,
+) -> Result<ndarray::Array2<f64>, Error> {
+    let mut out = ndarray::Array2::zeros((a.nrows(), b.ncols()));
+    quadric_factor::multiply(&mut out, a, b)?;
+    Ok(out)
 }

@@ -2,38 +2,42 @@
 
 use ndarray::{Array2, ArrayRef2};
 use quadric_core::{Budget, Stop};
+
 use quadric_factor::symmetrise;
-use quadric_linop::vector::norm;
 
 use crate::constraints::Constraints;
-use crate::dual::Prover;
-use crate::interior::{Interior, Measures};
-use crate::{Error, Multipliers, Relaxation, flat};
+use crate::{Error, Multipliers, Relaxation, interior, splitting};
 
-/// A healthy run takes 10 to 25; one with no interior creeps on, and is cut off here.
-const MAX_ITERATIONS: usize = 80;
-/// A step shorter than this means that rounding has spoilt the direction.
-const MIN_STEP: f64 = 1e-4;
-/// Below this share of the objective's size, complementarity is rounding noise.
-const NOISE: f64 = 1e-15;
 /// The cuts that are chosen next rest on `Y`, so it must be this near to feasible.
-const MAX_PRIMAL_ERROR: f64 = 1e-3;
-/// The share of an earlier solution in a warm start. The rest keeps it off the boundary.
-const WARMTH: f64 = 0.95;
+const MAX_VIOLATION: f64 = 1e-3;
+
+/// The step length of splitting, in units that balance the sizes of `Y` and the slack.
+const FIRST_PACE: f64 = 1.5;
 
 /// When [`solve`] stops, and where it starts.
 #[derive(Clone, Copy, Debug)]
 pub struct Options<'a> {
+    method: Method,
+    pub(crate) iterations: Option<usize>,
     tolerance: f64,
-    cutoff: f64,
+    pub(crate) cutoff: f64,
     shortfall_share: f64,
+    pub(crate) pace: f64,
     start: Option<(&'a ArrayRef2<f64>, &'a Multipliers)>,
 }
 
 impl Default for Options<'_> {
     /// A cold start, run until the optimum is known to 1e-8.
     fn default() -> Self {
-        Self { tolerance: 1e-8, cutoff: f64::INFINITY, shortfall_share: 0.0, start: None }
+        Self {
+            method: Method::Interior,
+            iterations: None,
+            pace: FIRST_PACE,
+            tolerance: 1e-8,
+            cutoff: f64::INFINITY,
+            shortfall_share: 0.0,
+            start: None,
+        }
     }
 }
 
@@ -62,13 +66,58 @@ impl<'a> Options<'a> {
         Self { start: Some((moments, multipliers)), ..self }
     }
 
-    fn is_accurate(&self, at: &Measures, trace: f64) -> bool {
-        let shortfall = if self.cutoff.is_finite() { self.cutoff - at.primal_value } else { 0.0 };
-        let allowed = self.tolerance.max(self.shortfall_share * shortfall);
-        let error =
-            at.complementarity.max((at.primal_value - at.dual_value).abs()) + at.dual_error * trace;
-        error <= allowed && at.primal_error <= MAX_PRIMAL_ERROR
+    /// Lets splitting go on at the [`pace`](Solution::pace) that an earlier solve reached.
+    #[must_use]
+    pub fn with_pace(self, pace: f64) -> Self {
+        Self { pace, ..self }
     }
+
+    /// Chooses the method.
+    #[must_use]
+    pub fn with_method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Stops after this many iterations. The default suits the method.
+    #[must_use]
+    pub fn with_iterations(self, iterations: usize) -> Self {
+        Self { iterations: Some(iterations), ..self }
+    }
+
+    /// Whether `objective` is known well enough, given its `error` and the worst `violation`.
+    pub(crate) fn is_accurate(&self, objective: f64, error: f64, violation: f64) -> bool {
+        let shortfall = if self.cutoff.is_finite() { self.cutoff - objective } else { 0.0 };
+        error <= self.tolerance.max(self.shortfall_share * shortfall) && violation <= MAX_VIOLATION
+    }
+
+    /// The starting matrix, made symmetric, and the multipliers in the order of `constraints`.
+    pub(crate) fn checked_start(
+        &self,
+        constraints: &Constraints,
+    ) -> Result<Option<(Array2<f64>, Vec<f64>)>, Error> {
+        let Some((moments, multipliers)) = self.start else { return Ok(None) };
+        let order = constraints.relaxation.order();
+        if moments.dim() != (order, order) {
+            return Err(Error::Misfit("the starting matrix"));
+        }
+        if moments.iter().any(|entry| !entry.is_finite()) {
+            return Err(Error::NotFinite("the starting matrix"));
+        }
+        let mut moments = moments.as_standard_layout().into_owned();
+        symmetrise(&mut moments)?;
+        Ok(Some((moments, multipliers.pack(constraints)?)))
+    }
+}
+
+/// How a relaxation is solved.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// A primal-dual interior-point method: accurate, at a cost cubic in the number of cuts.
+    #[default]
+    Interior,
+    /// Douglas-Rachford splitting: rough, at a cost linear in the number of cuts.
+    Splitting,
 }
 
 /// How [`solve`] ended. The bound is valid in every case.
@@ -83,6 +132,8 @@ pub enum Status {
     Infeasible,
     /// Rounding, or the lack of an interior, stopped the iteration early.
     Stalled,
+    /// The iterations allowed were used up.
+    IterationLimit,
     /// The budget ran out.
     Stopped(Stop),
 }
@@ -95,17 +146,21 @@ pub struct Solution {
     pub status: Status,
     /// A lower bound on the objective of the quadratic program.
     pub bound: f64,
+    /// An estimate of the relaxation's optimum, which proves nothing.
+    pub estimate: f64,
     /// The multipliers that prove the bound.
     pub multipliers: Multipliers,
     /// The last `Y`: first and second moments of `x`.
     pub moments: Array2<f64>,
     /// The amount by which `Y` satisfies each cut.
     pub surpluses: Vec<f64>,
-    /// Interior-point iterations.
+    /// The step length that splitting settled on. The other method hands on the one it was given.
+    pub pace: f64,
+    /// Iterations of the method.
     pub iterations: usize,
 }
 
-/// Solves the relaxation by a primal-dual interior-point method.
+/// Solves the relaxation.
 ///
 /// It takes the fewest iterations when feasible `x` have entries of about 1, and the rows and
 /// forms have norms of about 1.
@@ -114,115 +169,11 @@ pub fn solve(
     options: &Options,
     budget: &Budget,
 ) -> Result<Solution, Error> {
-    let mut run = Run::new(relaxation, options)?;
-    let status = loop {
-        if let Err(stop) = budget.check() {
-            break Status::Stopped(stop);
-        }
-        match run.iterate(options) {
-            Ok(None) => {}
-            Ok(Some(status)) => break status,
-            Err(_) => break Status::Stalled,
-        }
-    };
-    Ok(run.finish(status, options))
-}
-
-struct Run<'a> {
-    interior: Interior<'a>,
-    prover: Prover,
-    /// No point within the trace bound has a higher objective.
-    ceiling: f64,
-    objective_size: f64,
-    /// The multipliers that promise the best bound, and that promise. Late steps can lose ground.
-    best: Vec<f64>,
-    promise: f64,
-    proved: Option<f64>,
-    iterations: usize,
-}
-
-impl<'a> Run<'a> {
-    fn new(relaxation: &'a Relaxation<'a>, options: &Options) -> Result<Self, Error> {
-        if relaxation.trace_bound.is_nan() || relaxation.trace_bound < 1.0 {
-            return Err(Error::Misfit("a trace bound that is not at least 1"));
-        }
-        let mut interior = Interior::new(Constraints::new(relaxation));
-        if let Some((moments, multipliers)) = options.start {
-            if moments.dim() != interior.primal.matrix.dim() {
-                return Err(Error::Misfit("the starting matrix"));
-            }
-            let mut moments = moments.as_standard_layout().into_owned();
-            symmetrise(&mut moments)?;
-            interior.warm(WARMTH, &moments, &multipliers.pack(&interior.constraints)?)?;
-        }
-        let objective_size = norm(flat(&relaxation.program.objective()));
-        Ok(Self {
-            prover: Prover::new(&interior.constraints),
-            ceiling: (2.0 * objective_size + f64::EPSILON) * relaxation.trace_bound,
-            objective_size,
-            best: vec![0.0; interior.constraints.count()],
-            promise: f64::NEG_INFINITY,
-            proved: None,
-            iterations: 0,
-            interior,
-        })
+    if relaxation.trace_bound.is_nan() || relaxation.trace_bound < 1.0 {
+        return Err(Error::Misfit("a trace bound that is not at least 1"));
     }
-
-    fn iterate(&mut self, options: &Options) -> Result<Option<Status>, Error> {
-        let at = self.interior.measure()?;
-        let trace_bound = self.interior.constraints.relaxation.trace_bound;
-        let trace = if trace_bound.is_finite() {
-            trace_bound
-        } else {
-            self.interior.primal.matrix.diag().sum()
-        };
-        let promise = at.dual_value - at.dual_error * trace;
-        let target = options.cutoff.min(self.ceiling);
-        let reaches = at.dual_value >= target && self.prove_current()? >= target;
-        if reaches || promise > self.promise {
-            self.best.copy_from_slice(&self.interior.dual.scalars);
-            self.promise = promise;
-        }
-        Ok(if reaches {
-            Some(Status::CutOff)
-        } else if options.is_accurate(&at, trace) {
-            Some(Status::Converged)
-        } else if self.iterations >= MAX_ITERATIONS
-            || at.complementarity < NOISE * self.objective_size
-        {
-            Some(Status::Stalled)
-        } else {
-            self.iterations += 1;
-            self.proved = None;
-            (self.interior.step()? < MIN_STEP).then_some(Status::Stalled)
-        })
-    }
-
-    fn prove_current(&mut self) -> Result<f64, Error> {
-        let Interior { constraints, dual, .. } = &mut self.interior;
-        let bound = self.prover.prove(constraints, &dual.scalars)?.bound;
-        self.proved = Some(bound);
-        Ok(bound)
-    }
-
-    fn finish(mut self, status: Status, options: &Options) -> Solution {
-        let bound = self.proved.filter(|_| status == Status::CutOff).unwrap_or_else(|| {
-            let dual = self.prover.prove(&mut self.interior.constraints, &self.best);
-            dual.map_or(f64::NEG_INFINITY, |dual| dual.bound)
-        });
-        let (status, bound) = match bound {
-            _ if bound >= self.ceiling => (Status::Infeasible, f64::INFINITY),
-            _ if bound >= options.cutoff => (Status::CutOff, bound),
-            _ => (status, bound),
-        };
-        let rows = self.interior.constraints.relaxation.row_count();
-        Solution {
-            status,
-            bound,
-            multipliers: Multipliers::unpack(&self.best, rows),
-            surpluses: self.interior.primal.scalars.split_off(rows + 1),
-            moments: self.interior.primal.matrix,
-            iterations: self.iterations,
-        }
+    match options.method {
+        Method::Interior => interior::solve(relaxation, options, budget),
+        Method::Splitting => splitting::solve(relaxation, options, budget),
     }
 }

@@ -17,6 +17,13 @@ fn assert_tight(bound: f64, value: f64) {
     assert!(value - 1e-6 < bound && bound <= value, "{bound} against {value}");
 }
 
+#[track_caller]
+fn assert_rough(relaxation: &Relaxation, value: f64) {
+    let splitting = Options::default().with_method(Method::Splitting).with_iterations(3000);
+    let bound = run(relaxation, splitting.with_tolerance(1e-5)).bound;
+    assert!(value - 1e-3 * value.abs() < bound && bound <= value, "{bound} against {value}");
+}
+
 fn unit(order: usize, index: usize) -> Vec<f64> {
     (0..order).map(|i| f64::from(i == index)).collect()
 }
@@ -40,6 +47,7 @@ fn odd_cycles_have_their_known_relaxations() {
         let solution = run(&Relaxation::new(&program, size + 1.0), Options::default());
         assert_eq!(solution.status, Status::Converged);
         assert_tight(solution.bound, -size * (PI / size).cos());
+        assert_rough(&Relaxation::new(&program, size + 1.0), -size * (PI / size).cos());
         assert!(solution.iterations <= 15);
     }
 }
@@ -59,6 +67,7 @@ fn triangle_cuts_close_the_gap_of_a_cycle() {
     }
     let cold = run(&relaxation, Options::default());
     assert_tight(cold.bound, -5.0);
+    assert_rough(&relaxation, -5.0);
     let warm = run(&relaxation, Options::default().with_start(&cold.moments, &cold.multipliers));
     assert_tight(warm.bound, -5.0);
     assert!(warm.iterations <= cold.iterations);
@@ -103,6 +112,8 @@ fn no_multipliers_and_no_interruption_give_a_false_bound() {
         let guessed =
             relaxation.dual(&Multipliers::new(draw(), vec![draw()], vec![draw()])).unwrap();
         let solved = run(&relaxation, Options::default());
+        let splitting = Options::default().with_method(Method::Splitting);
+        assert!(run(&relaxation, splitting.with_iterations(40)).bound <= solved.bound + 1e-6);
         let no_time = Limits::default().with_time(std::time::Duration::ZERO).start();
         let stopped = solve(&relaxation, &Options::default(), &no_time).unwrap();
         assert_eq!(stopped.status, Status::Stopped(Stop::TimeLimit));

@@ -23,7 +23,7 @@ struct Strip {
     dual_right: [f64; TILE],
 }
 
-pub(crate) struct Schur {
+pub(super) struct Schur {
     pub matrix: Array2<f64>,
     /// The symmetric part of `Y Aₖ Z⁻¹` for each row.
     images: Array3<f64>,

@@ -8,17 +8,21 @@ use ndarray::Array2;
 use quadric_factor::{Cholesky, multiply, multiply_add, symmetrise};
 use quadric_linop::vector::{add_scaled, dot, max_abs, norm};
 
-use crate::cone::Cone;
+use super::cone::Cone;
+use super::schur::Schur;
 use crate::constraints::Constraints;
-use crate::schur::Schur;
 use crate::{Error, flat, flat_mut};
 
 /// Relative increases of the Schur diagonal, tried in turn: dependent cuts make it singular.
 const REGULARISATIONS: [f64; 5] = [1e-15, 1e-13, 1e-11, 1e-9, 1e-6];
 
+/// The predictor's lengths only set the centring, so they may be rougher than the corrector's.
+const PREDICTOR_PRECISION: f64 = 0.1;
+const CORRECTOR_PRECISION: f64 = 0.025;
+
 /// How near the iterate is to a solution.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Measures {
+pub(super) struct Measures {
     pub primal_value: f64,
     pub dual_value: f64,
     pub complementarity: f64,
@@ -26,7 +30,7 @@ pub(crate) struct Measures {
     pub dual_error: f64,
 }
 
-pub(crate) struct Interior<'a> {
+pub(super) struct Interior<'a> {
     pub constraints: Constraints<'a>,
     pub primal: Cone,
     pub dual: Cone,
@@ -118,26 +122,32 @@ impl<'a> Interior<'a> {
         self.factor()?;
         self.matrix_target.fill(0.0);
         self.scalar_targets.fill(0.0);
-        let (primal_reach, dual_reach) = self.direction()?;
-        let (primal_length, dual_length) = (primal_reach.min(1.0), dual_reach.min(1.0));
+        self.direction()?;
+        let [primal_length, dual_length] = self.reaches(1.0, PREDICTOR_PRECISION);
         let shorter = primal_length.min(dual_length);
 
         // A short predictor calls for more centring and more caution (Toh, Todd and Tütüncü 1999).
         let now = self.complementarity(0.0, 0.0);
         let ratio = (self.complementarity(primal_length, dual_length) / now).clamp(0.0, 1.0);
         self.aim(ratio.powf((3.0 * shorter * shorter).max(1.0)) * now / self.degree)?;
-        let (primal_reach, dual_reach) = self.direction()?;
+        self.direction()?;
         let caution = 0.9 + 0.09 * shorter;
-        let lengths = [primal_reach, dual_reach].map(|reach| (caution * reach).min(1.0));
+        let lengths =
+            self.reaches(caution.recip(), CORRECTOR_PRECISION).map(|reach| caution * reach);
         self.primal.advance(lengths[0]);
         self.dual.advance(lengths[1]);
         Ok(lengths[0].max(lengths[1]))
     }
 
+    fn reaches(&mut self, horizon: f64, precision: f64) -> [f64; 2] {
+        let signed = &self.constraints.signed;
+        [&mut self.primal, &mut self.dual].map(|cone| cone.reach(signed, horizon, precision))
+    }
+
     fn factor(&mut self) -> Result<(), Error> {
-        self.primal.factor()?;
-        self.dual.factor()?;
-        multiply(&mut self.dual_inverse, &self.dual.whitener.t(), &self.dual.whitener)?;
+        self.dual.cholesky.factor(&self.dual.matrix)?;
+        self.dual.cholesky.invert_factor(&mut self.product)?;
+        multiply(&mut self.dual_inverse, &self.product.t(), &self.product)?;
         self.schur.assemble(&self.constraints, &self.primal.matrix, &self.dual_inverse)?;
         for (index, entry) in self.schur.matrix.diag_mut().into_iter().enumerate() {
             if self.constraints.signed[index] {
@@ -170,8 +180,8 @@ impl<'a> Interior<'a> {
         Ok(())
     }
 
-    /// Solves the Newton equations for the targets, and returns the primal and dual reach.
-    fn direction(&mut self) -> Result<(f64, f64), Error> {
+    /// Solves the Newton equations for the targets.
+    fn direction(&mut self) -> Result<(), Error> {
         self.dual.matrix_step.assign(&self.residual);
         self.implied_primal()?;
         self.constraints.apply(&self.primal.matrix_step, &mut self.values)?;
@@ -198,7 +208,7 @@ impl<'a> Interior<'a> {
             let aimed = self.scalar_targets[index] - surplus * self.dual.scalar_steps[index];
             *step = aimed / self.dual.scalars[index] - surplus;
         }
-        Ok((self.primal.reach(signed)?, self.dual.reach(signed)?))
+        Ok(())
     }
 
     /// Leaves `Y + ΔY = sym((target − Y ΔZ) Z⁻¹)` in the primal matrix step.
