@@ -12,8 +12,8 @@ use crate::Failure;
 /// The shell's code for a process that Ctrl-C ended.
 const ABORTED: i32 = 130;
 
-/// The time limit, and Ctrl-C from now on: the first asks for the result so far, and a second does
-/// not wait for it.
+/// The time limit, and Ctrl-C or SIGTERM from now on: the first asks for the result so far, and a
+/// second does not wait for it.
 pub fn limits(time: Option<Duration>) -> Result<Limits, Failure> {
     let cancel = Cancel::new();
     let switch = cancel.clone();
@@ -45,6 +45,14 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     match text.parse::<f64>() {
         Ok(seconds @ 0.0..) => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
         _ => Err("expected a number of seconds, 0 or more"),
+    }
+}
+
+/// In bytes.
+pub fn gigabytes(text: &str) -> Result<usize, &'static str> {
+    match text.parse::<f64>() {
+        Ok(gigabytes) if gigabytes > 0.0 => Ok((gigabytes * 1e9) as usize),
+        _ => Err("expected a positive number of gigabytes"),
     }
 }
 

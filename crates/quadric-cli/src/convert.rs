@@ -46,7 +46,7 @@ pub fn run(Arguments { input, output, to }: &Arguments) -> Result<(), Failure> {
         let name = output.display();
         format!("the name `{name}` tells no format; end it in .lp, .mps or .qplib, or give --to")
     })?;
-    check_distinct(output, input)?;
+    check_distinct([output], input)?;
     warn(&write_as(output, &read(input, Source::model)?, format)?);
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! Files in and out, with their warnings on standard error.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use quadric::io::{Error, Source, Warning};
 
@@ -22,11 +22,30 @@ pub fn warn(warnings: &[Warning]) {
     warnings.iter().for_each(|warning| tell("warning", warning));
 }
 
-/// Refuses an `output` that would replace the `model`.
-pub fn check_distinct(output: &Path, model: &Path) -> Result<(), Failure> {
-    let file = |path| fs::canonicalize(path).ok().filter(|path| path.is_file());
-    match file(output).is_some_and(|output| Some(output) == file(model)) {
-        true => Err(format!("{}: cannot write: it is the model itself", output.display()).into()),
-        false => Ok(()),
+/// Refuses outputs that would replace the `model`, or each other.
+pub fn check_distinct<'a>(
+    outputs: impl IntoIterator<Item = &'a PathBuf>,
+    model: &Path,
+) -> Result<(), Failure> {
+    let mut taken = vec![(identity(model), "it is the model itself")];
+    for output in outputs {
+        let file = identity(output);
+        if let Some((_, cause)) = taken.iter().find(|other| file.is_some() && other.0 == file) {
+            return Err(format!("{}: cannot write: {cause}", output.display()).into());
+        }
+        taken.push((file, "it is named for two outputs"));
+    }
+    Ok(())
+}
+
+/// The one path of a file that exists or could be made; `None` for a stream.
+fn identity(path: &Path) -> Option<PathBuf> {
+    match fs::canonicalize(path) {
+        _ if path == Path::new("-") => None,
+        Ok(path) => path.is_file().then_some(path),
+        Err(_) => {
+            let path = std::path::absolute(path).ok()?;
+            Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?))
+        }
     }
 }

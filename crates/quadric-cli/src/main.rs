@@ -30,7 +30,7 @@ struct Cli {
 enum Command {
     /// Solve a model to global optimality
     Solve(solve::Arguments),
-    /// Describe a model: its size, and the convexity of each part
+    /// Describe a model: its size, the convexity of each part, and the method that would run
     Info(info::Arguments),
     /// Write a model in another format
     Convert(convert::Arguments),

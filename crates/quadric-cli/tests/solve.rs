@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+use std::time::Duration;
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -41,6 +42,13 @@ fn assert_refused(mut command: Command, cause: &str) {
     let message = String::from_utf8_lossy(&output.stderr);
     assert_eq!((output.status.code(), output.stdout.len()), (Some(2), 0), "{message}");
     assert!(message.contains(cause), "{message}");
+}
+
+fn wait_until(condition: impl Fn() -> bool) {
+    assert!((0..60_000).any(|_| {
+        std::thread::sleep(Duration::from_millis(1));
+        condition()
+    }));
 }
 
 /// A dense box problem that takes far longer than any test waits.
@@ -91,18 +99,47 @@ fn limits_return_what_is_known() {
 
 #[cfg(target_os = "linux")]
 #[test]
-fn ctrl_c_returns_the_result_so_far() {
-    let (_folder, path) = saved(&hard_model());
-    let mut command = solve(&path, &["--json", "--time-limit", "120"]);
-    let child = command.stdout(std::process::Stdio::piped()).spawn().unwrap();
-    // The handler has a thread of its own, so a second thread shows that it is in place.
-    let is_listening = || fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().count() > 1;
-    assert!((0..6000).any(|_| {
-        std::thread::sleep(std::time::Duration::from_millis(10));
-        is_listening()
-    }));
-    Command::new("sh").arg("-c").arg(format!("kill -INT {}", child.id())).status().unwrap();
-    assert_eq!(parsed(child.wait_with_output().unwrap())["status"], "interrupted");
+fn a_signal_returns_the_result_so_far_and_saves_the_search() {
+    for signal in ["INT", "TERM"] {
+        let (folder, path) = saved(&hard_model());
+        let checkpoint = folder.path().join("search");
+        let mut command = solve(&path, &["--json", "--time-limit", "120", "--checkpoint"]);
+        let child = command.arg(&checkpoint).stdout(std::process::Stdio::piped()).spawn().unwrap();
+        // The handler has a thread of its own, so a second thread shows that it is in place.
+        wait_until(|| fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().count() > 1);
+        Command::new("sh")
+            .arg("-c")
+            .arg(format!("kill -{signal} {}", child.id()))
+            .status()
+            .unwrap();
+        assert_eq!(parsed(child.wait_with_output().unwrap())["status"], "interrupted");
+        assert!(fs::read_to_string(checkpoint).unwrap().starts_with("quadric checkpoint 1\n"));
+    }
+}
+
+#[test]
+fn a_run_that_is_killed_again_and_again_reaches_the_same_optimum() {
+    let mut generate = Command::new(env!("CARGO_BIN_EXE_quadric"));
+    generate.args(["generate", "hqcqp", "-n", "16", "-m", "32", "-r", "13"]);
+    let text = String::from_utf8(generate.output().unwrap().stdout).unwrap();
+    let (folder, path) = saved(&text);
+    let checkpoint = folder.path().join("search");
+    let run = || {
+        let mut command = solve(&path, &["--json", "--checkpoint-interval", "0", "--checkpoint"]);
+        command.arg(&checkpoint).stdout(std::process::Stdio::piped()).spawn().unwrap()
+    };
+    for pause in 0..8 {
+        let mut child = run();
+        wait_until(|| checkpoint.exists());
+        std::thread::sleep(Duration::from_millis(7 * pause));
+        child.kill().unwrap();
+        assert_ne!(child.wait().unwrap().code(), Some(2));
+    }
+    let (resumed, whole) = (parsed(run().wait_with_output().unwrap()), answer(&text, &[]));
+    assert_eq!(resumed["status"], "optimal");
+    assert!(resumed["bound"].as_f64() <= whole["objective"].as_f64());
+    assert!(whole["bound"].as_f64() <= resumed["objective"].as_f64());
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2, "a draft is left");
 }
 
 #[test]
@@ -126,5 +163,10 @@ fn bad_input_is_refused_with_its_cause() {
     assert_refused(solve(&path, &["--time-limit", "nan"]), "seconds");
     assert_refused(with_output(&folder.path().join("no/such.sol")), "cannot write");
     assert_refused(with_output(&path), "the model itself");
+    let other = folder.path().join("other");
+    let other = other.to_str().unwrap();
+    assert_refused(solve(&path, &["--output", other, "--checkpoint", other]), "two outputs");
+    assert_refused(solve(&path, &["--method", "ebl", "--checkpoint", other]), "--method auto");
+    assert_refused(solve(&path, &["--memory-limit", "1e-7"]), "would take about");
     assert_eq!(fs::read_to_string(&path).unwrap(), BILINEAR);
 }

@@ -10,6 +10,8 @@ pub enum Stop {
     TimeLimit,
     /// The steps allowed have been taken.
     StepLimit,
+    /// The memory allowed is in use.
+    MemoryLimit,
     /// [`Cancel::cancel`] was called.
     Interrupted,
 }
@@ -35,11 +37,15 @@ impl Cancel {
     }
 }
 
-/// How much a run may spend. The default sets no limit.
+/// Within the means of most computers, and far more than most runs need.
+const DEFAULT_MEMORY: u64 = 8_000_000_000;
+
+/// How much a run may spend. The default limits only the memory, to 8 GB.
 #[derive(Clone, Debug, Default)]
 pub struct Limits {
     time: Option<Duration>,
     steps: Option<u64>,
+    memory: Option<usize>,
     cancel: Option<Cancel>,
 }
 
@@ -56,10 +62,27 @@ impl Limits {
         Self { steps: Some(steps), ..self }
     }
 
+    /// Limits the bytes that a global solver takes for its dense matrices and its tree, as it
+    /// estimates them. Methods whose memory does not grow as they run ignore it.
+    #[must_use]
+    pub fn with_memory(self, bytes: usize) -> Self {
+        Self { memory: Some(bytes), ..self }
+    }
+
     /// Lets `cancel` stop the run.
     #[must_use]
     pub fn with_cancel(self, cancel: Cancel) -> Self {
         Self { cancel: Some(cancel), ..self }
+    }
+
+    /// The steps allowed, if they are limited.
+    pub fn steps(&self) -> Option<u64> {
+        self.steps
+    }
+
+    /// The bytes allowed.
+    pub fn memory(&self) -> usize {
+        self.memory.unwrap_or(usize::try_from(DEFAULT_MEMORY).unwrap_or(usize::MAX))
     }
 
     /// Starts the clock.
@@ -101,12 +124,17 @@ impl Budget {
         }
     }
 
+    /// Checks the memory limit, for a method that holds `bytes` and wants more.
+    pub fn check_memory(&self, bytes: usize) -> Result<(), Stop> {
+        if bytes < self.limits.memory() { Ok(()) } else { Err(Stop::MemoryLimit) }
+    }
+
     /// What is left after `steps` steps, for a solver that starts a clock of its own.
     pub fn remaining(&self, steps: u64) -> Limits {
         Limits {
             time: self.limits.time.map(|time| time.saturating_sub(self.elapsed())),
             steps: self.limits.steps.map(|limit| limit.saturating_sub(steps)),
-            cancel: self.limits.cancel.clone(),
+            ..self.limits.clone()
         }
     }
 
@@ -114,5 +142,11 @@ impl Budget {
     #[must_use]
     pub fn with_steps(&self, steps: u64) -> Self {
         Self { limits: self.limits.clone().with_steps(steps), started: self.started }
+    }
+
+    /// The same clock and cancel switch with another memory limit.
+    #[must_use]
+    pub fn with_memory(&self, bytes: usize) -> Self {
+        Self { limits: self.limits.clone().with_memory(bytes), started: self.started }
     }
 }

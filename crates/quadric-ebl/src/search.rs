@@ -10,7 +10,7 @@ use quadric_ellipsoid::Axis;
 use quadric_linop::vector::{add_scaled, dot, norm, scale};
 use quadric_model::{Evidence, Options, Solution, Status};
 use quadric_region::Findings;
-use quadric_tree::{Brancher, Expansion, Visit};
+use quadric_tree::{Brancher, Expansion, Tree, Visit};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -18,8 +18,6 @@ use crate::node::Node;
 use crate::problem::Objective;
 use crate::{Bound, Cell, Error, Problem, absolute_dot};
 
-/// The nodes are limited to what would fit in this much memory if none were discarded.
-const MAX_TREE_BYTES: usize = 2 << 30;
 /// A cell this small, relative to the coordinates, is not split: `σR²` is lost in rounding.
 const LEAST_RADIUS: f64 = 1e-8;
 /// A descent starts this far from the cell's point, relative to its radius, to leave a saddle.
@@ -59,9 +57,9 @@ pub(crate) fn run(
         seed: options.seed(),
         failure: OnceLock::new(),
     };
-    let mut start = Expansion::root(Node::root(problem.enclosure.clone()));
+    let mut tree = Tree::new(Node::root(problem.enclosure.clone()));
     if let Some((value, x)) = client.known.clone() {
-        start = start.with_point(value, x);
+        tree.offer(value, x);
     }
     let relay = |progress: &Progress| {
         let mut progress = *progress;
@@ -73,20 +71,13 @@ pub(crate) fn run(
         .with_gap(options.gap())
         .with_threads(options.threads())
         .with_observer(&relay);
-    let budget = within_memory(budget, problem.enclosure.dimension());
-    let outcome = quadric_tree::search(&search, start, &settings, &budget);
+    let stop = quadric_tree::search(&search, &mut tree, &settings, budget).map(Status::from);
     if let Some(failure) = search.failure.into_inner() {
         return Err(failure);
     }
-    let stop = outcome.stop.map(Status::from);
-    let mut solution = conclude(outcome.best, outcome.bound, stop, client.sign, options);
-    (solution.nodes, solution.elapsed) = (outcome.nodes, budget.elapsed());
+    let mut solution = conclude(tree.best().cloned(), tree.bound(), stop, client.sign, options);
+    (solution.nodes, solution.elapsed) = (tree.nodes(), budget.elapsed());
     Ok(solution)
-}
-
-fn within_memory(budget: &Budget, size: usize) -> Budget {
-    let nodes = (MAX_TREE_BYTES / (8 * (size + 8).pow(2))) as u64;
-    if budget.check_steps(nodes).is_ok() { budget.with_steps(nodes) } else { budget.clone() }
 }
 
 /// The status that a point and a bound add up to, given the limit that was reached, if any.
@@ -122,15 +113,20 @@ impl Brancher for Search<'_> {
     type Node = Node;
     type Point = Vec<f64>;
 
-    fn expand(&self, node: Node, visit: &Visit) -> Expansion<Node, Vec<f64>> {
+    fn expand(&self, node: &Node, visit: &Visit) -> Expansion<Node, Vec<f64>> {
         let unknown = || Expansion::new(f64::NEG_INFINITY);
         if self.failure.get().is_some() {
             return unknown();
         }
-        self.visit(&node, visit).unwrap_or_else(|error| {
+        self.visit(node, visit).unwrap_or_else(|error| {
             self.failure.get_or_init(|| error);
             unknown()
         })
+    }
+
+    fn size(&self, node: &Node) -> usize {
+        // The factor of the shape, and a few vectors.
+        8 * (node.ellipsoid.dimension() + 8).pow(2)
     }
 }
 

@@ -10,6 +10,11 @@ use crate::engine;
 /// run out, the set is still a conflict but may not be a minimal one.
 const MAX_PROBES: usize = 200;
 const SPARE_NODES: u64 = 200;
+/// Together they may take this many times the model's constraints, and some to spare.
+const MAX_PASSES: usize = 30;
+const SPARE_CONSTRAINTS: usize = 200_000;
+/// A part of a sparse model may need the dense engine, which then gets about 200 variables.
+const SPARE_BYTES: usize = 20_000_000;
 
 /// `nodes` is what it took to prove the whole model infeasible.
 pub(crate) fn isolate(
@@ -18,20 +23,25 @@ pub(crate) fn isolate(
     options: &Options,
     budget: &Budget,
 ) -> Vec<Constraint> {
-    let options = Options::default().with_seed(options.seed()).with_threads(options.threads());
+    let memory = engine::plan(model, options).memory.saturating_mul(2).saturating_add(SPARE_BYTES);
+    let options = Options::default()
+        .with_limits(options.limits().clone().with_memory(memory.min(options.limits().memory())))
+        .with_seed(options.seed())
+        .with_threads(options.threads());
     let mut conflict = constraints(model);
     let (mut probes, mut spare) = (0, SPARE_NODES + 4 * nodes);
-    let mut chunk = conflict.len();
+    let (mut chunk, mut ration) = (conflict.len(), SPARE_CONSTRAINTS + MAX_PASSES * conflict.len());
     while chunk > 1 {
         chunk = chunk.min(conflict.len()).div_ceil(2);
         let mut start = 0;
-        while start < conflict.len() && probes < MAX_PROBES && budget.check().is_ok() {
+        while start < conflict.len() && probes < MAX_PROBES && ration > 0 && budget.check().is_ok()
+        {
             let mut rest = conflict.clone();
             rest.drain(start..conflict.len().min(start + chunk));
             let allowance = budget.with_steps(spare.min(2 * nodes + 20));
             let verdict = restrict(model, &rest)
-                .and_then(|part| engine::solve(&part, &options, &allowance).ok());
-            probes += 1;
+                .and_then(|part| engine::solve(&part, &options, &allowance, None).ok());
+            (probes, ration) = (probes + 1, ration.saturating_sub(rest.len()));
             spare = spare.saturating_sub(verdict.as_ref().map_or(0, |verdict| verdict.nodes));
             if verdict.is_some_and(|verdict| verdict.status == Status::Infeasible) {
                 conflict = rest;

@@ -1,254 +1,188 @@
-//! The stages of a solve, and the status that they add up to.
+//! Shares the gap and the limits among a model's blocks, and adds up what they find.
 
-use quadric_core::{Budget, Progress, Stop};
-use quadric_model::{Evidence, Model, ModelBuilder, Options, Solution, SolveError, Status};
-use rand::SeedableRng;
-use rand_chacha::ChaCha8Rng;
+use quadric_core::{Budget, Gap, Progress, Stop};
+use quadric_model::{Model, Options, Solution, SolveError};
 
+use crate::block::{Block, Task};
+use crate::checkpoint::{Journal, Record};
+use crate::conclusion::{Findings, unstarted};
 use crate::halt::Halt;
-use crate::one_row;
-use crate::open::{find_ray, lagrangian_bound, proves_empty};
-use crate::points::{Finder, Point, normal};
-use crate::presolve::{Effort, Enclosed, Reduced, Region, Simplified, enclose};
-use crate::search::{Brancher, stationary_bound};
+use crate::plan::{Plan, Route};
+use crate::presolve::Simplified;
+use crate::split::split;
+use crate::tally::Tally;
 
-/// The relaxation resolves about this many parts of the objective's range. A finer gap calls for
-/// a smaller region.
-const RESOLUTION: f64 = 1e7;
-/// How often the region may be shrunk around the points better than the best.
-const MAX_REFOCUSINGS: usize = 3;
-/// The level that refocusing keeps lies this many gaps above the best, to leave an interior.
-const HEADROOM: f64 = 100.0;
-/// Descents from random points when there is no relaxation to guide them.
-const BLIND_STARTS: usize = 8;
+/// Blocks take turns, each this many times as long as the last, so that all have a bound early.
+const TURN_GROWTH: u64 = 16;
+/// Turns reach any length within 17, and a narrower gap restarts a block only a few times.
+const MAX_TURNS: u32 = 64;
+/// Where the blocks' values cancel, their gaps are narrowed by this much more than now seems needed.
+const CAUTION: f64 = 0.7;
+
+/// A checkpoint to keep, and the search that it holds.
+pub(crate) type Resumption<'a> = (&'a Journal, Vec<Record>);
 
 /// Solves the model, but for the conflict of an infeasible one.
 pub(crate) fn solve(
     model: &Model,
     options: &Options,
     budget: &Budget,
+    resumption: Option<Resumption>,
 ) -> Result<Solution, SolveError> {
-    let rng = ChaCha8Rng::seed_from_u64(options.seed());
-    let mut run =
-        Run { model, options, budget, rng, best: None, bound: f64::NEG_INFINITY, nodes: 0 };
-    let ending = Simplified::new(model).and_then(|problem| run.settle(&problem));
-    run.conclude(ending)
+    let solved = with_blocks(model, options, |whole, blocks, plan| {
+        let memory = options.limits().memory().checked_sub(plan.memory);
+        let memory = memory.ok_or_else(|| too_large(plan, options.limits().memory()))?;
+        let (journal, records) = resumption.unzip();
+        let mut run = Run { whole, options, budget, memory, journal, blocks };
+        run.resume(records.unwrap_or_default());
+        let halt = run.settle().err();
+        journal.inspect(|journal| journal.save(run.blocks.iter().map(Block::record)));
+        run.findings().conclude(halt, options.gap())
+    });
+    solved.unwrap_or_else(unstarted)
 }
 
-/// How the stages ended, when none of them halted.
-enum Ending {
-    /// The bound is all that can be had.
-    Bounded,
-    Unbounded(Option<Vec<f64>>),
-    Open(Evidence),
+pub(crate) fn plan(model: &Model, options: &Options) -> Plan {
+    with_blocks(model, options, |_, _, plan| plan).unwrap_or_else(|_| Plan::new(&[], &[]))
 }
 
-struct Run<'a> {
-    model: &'a Model,
+fn with_blocks<T>(
+    model: &Model,
+    options: &Options,
+    work: impl FnOnce(&Simplified, Vec<Block>, Plan) -> T,
+) -> Result<T, Halt> {
+    let whole = Simplified::new(model)?;
+    let pieces = split(&whole.model)?;
+    let parts: Vec<Simplified> =
+        pieces.iter().map(|piece| Simplified::unchanged(&piece.model)).collect();
+    let problems = if parts.is_empty() { std::slice::from_ref(&whole) } else { &parts };
+    let routes: Vec<Route> = problems
+        .iter()
+        .map(|problem| Route::of(&problem.model, options.limits().memory()))
+        .collect();
+    let blocks = problems.iter().zip(&routes).enumerate().map(|(k, (problem, &route))| {
+        let all = || (0..model.bounds().len()).collect();
+        let variables = pieces.get(k).map_or_else(all, |piece| piece.variables.clone());
+        Block::new(problem, variables, route, options.seed())
+    });
+    Ok(work(&whole, blocks.collect(), Plan::new(problems, &routes)))
+}
+
+fn too_large(plan: Plan, limit: usize) -> SolveError {
+    let [needed, limit] = [plan.memory, limit].map(|bytes| match bytes as f64 {
+        bytes @ 1e9.. => format!("{:.1} GB", bytes / 1e9),
+        bytes => format!("{:.1} MB", bytes / 1e6),
+    });
+    SolveError::Unsupported(format!(
+        "the engine is dense: {} variables that interact would take about {needed}, and the \
+         memory limit is {limit}",
+        plan.variables
+    ))
+}
+
+struct Run<'a, 'b> {
+    whole: &'a Simplified<'a>,
     options: &'a Options,
     budget: &'a Budget,
-    rng: ChaCha8Rng,
-    best: Option<Point>,
-    /// No point better than the best is lower than this.
-    bound: f64,
-    nodes: u64,
+    /// What is left for the trees.
+    memory: usize,
+    journal: Option<&'a Journal>,
+    blocks: Vec<Block<'b>>,
 }
 
-impl Run<'_> {
-    fn settle(&mut self, problem: &Simplified) -> Result<Ending, Halt> {
-        self.budget.check()?;
-        if let Ok(Some((point, bound))) = one_row::solve(problem, self.budget) {
-            (self.best, self.bound) = (Some(point), bound);
-            if self.is_closed() {
-                return Ok(Ending::Bounded);
+impl<'b> Run<'_, 'b> {
+    fn findings(&self) -> Findings<'_, 'b> {
+        Findings { whole: self.whole, blocks: &self.blocks }
+    }
+
+    fn resume(&mut self, records: Vec<Record>) {
+        for (block, record) in self.blocks.iter_mut().zip(records) {
+            if block.variables == record.variables {
+                block.resume(record);
             }
         }
-        let mut region = self.examine(problem, &problem.model, Effort::Quick)?;
-        let mut last_unit = f64::INFINITY;
-        for _ in 0..MAX_REFOCUSINGS {
-            let unit = match &region {
-                Region::Enclosed(enclosed) if self.is_resolvable(enclosed) => break,
-                Region::Enclosed(enclosed) => enclosed.reduced.unit,
-                Region::Open(..) if self.best.is_none() => break,
-                Region::Open(..) => f64::MAX,
+    }
+
+    /// An `Err` is the reason why the gap may still be open.
+    fn settle(&mut self) -> Result<(), Halt> {
+        let mut outcome = Ok(());
+        for turn in 0..MAX_TURNS {
+            let mut tally: Tally =
+                self.blocks.iter().fold(Tally::default(), |sum, block| sum.with(block, 1));
+            let (needed, aimed) = self.gaps();
+            let pending = (0..self.blocks.len()).filter(|&k| self.blocks[k].is_pending(needed));
+            let pending: Vec<usize> = pending.collect();
+            if pending.is_empty() || self.findings().is_closed(self.options.gap()) {
+                break;
+            }
+            // The first turn is the presolve, and the second the root.
+            let length = if pending.len() > 1 {
+                TURN_GROWTH.saturating_pow(turn.saturating_sub(1))
+            } else {
+                u64::MAX
             };
-            if self.is_closed() || unit >= 0.1 * last_unit {
-                break;
-            }
-            last_unit = unit;
-            match self.examine(problem, &self.below_best(&problem.model)?, Effort::Thorough) {
-                Ok(smaller @ Region::Enclosed(_)) => region = smaller,
-                Ok(Region::Open(..)) | Err(Halt::Breakdown) => break,
-                Err(halt) => return Err(halt),
-            }
-        }
-        match region {
-            _ if self.is_closed() => Ok(Ending::Bounded),
-            Region::Enclosed(enclosed) => self.search(problem, &enclosed),
-            Region::Open(reduced, missing) => {
-                match find_ray(problem, &reduced, &self.best, &mut self.rng, self.budget)? {
-                    Some((point, ray)) => {
-                        self.best = Some(point);
-                        Ok(Ending::Unbounded(ray))
-                    }
-                    None => Ok(Ending::Open(Evidence::MissingBounds(missing))),
+            for index in pending {
+                let others = tally.with(&self.blocks[index], -1);
+                let halt = self.advance(index, aimed, length, others).err();
+                tally = others.with(&self.blocks[index], 1);
+
+                match halt {
+                    Some(Halt::Stopped(Stop::StepLimit)) => self.budget.check_steps(tally.nodes)?,
+                    // The other blocks may yet show the model infeasible.
+                    Some(Halt::Breakdown) => outcome = Err(Halt::Breakdown),
+                    Some(halt) => return Err(halt),
+                    None => {}
                 }
             }
         }
+        outcome
     }
 
-    /// Encloses `model`, descends, and takes whatever bound the multipliers give. That settles
-    /// convex models, and most with one row.
-    fn examine(
-        &mut self,
-        problem: &Simplified,
-        model: &Model,
-        effort: Effort,
-    ) -> Result<Region, Halt> {
-        let (region, floor) = enclose(model, effort, self.budget)?;
-        self.bound = self.bound.max(floor);
-        match &region {
-            Region::Enclosed(enclosed) => {
-                self.descend(problem, &enclosed.reduced, 1, |local| {
-                    stationary_bound(enclosed, local)
-                })?;
-            }
-            Region::Open(reduced, _) => {
-                self.descend(problem, reduced, BLIND_STARTS, |local| {
-                    lagrangian_bound(&reduced.program, local)
-                })?;
-                if self.best.is_none() && proves_empty(&reduced.program, self.budget)? {
-                    return Err(Halt::Empty);
-                }
-            }
+    /// The gap that every block must close for their sum to close the model's, and the gap that a
+    /// block should aim at while the values are still moving.
+    fn gaps(&self) -> (Gap, Gap) {
+        let (gap, count) = (self.options.gap(), self.blocks.len() as f64);
+        if self.blocks.len() == 1 {
+            return (gap, gap);
         }
-        Ok(region)
-    }
-
-    fn descend(
-        &mut self,
-        problem: &Simplified,
-        reduced: &Reduced,
-        starts: usize,
-        bound: impl Fn(&quadric_local::Solution) -> Result<f64, Halt>,
-    ) -> Result<(), Halt> {
-        let mut finder = Finder::new(problem, reduced, self.best_value());
-        for start in 0..starts {
-            let z =
-                normal(&mut self.rng, reduced.frame.dimension(), 0.1 * 2_f64.powi(start as i32));
-            let local = finder.descend(&z, self.budget);
-            self.best = finder.best.take().or(self.best.take());
-            self.budget.check()?;
-            if let Some(local) =
-                local.filter(|local| local.status == quadric_local::Status::Stationary)
-            {
-                self.bound =
-                    self.bound.max(reduced.model_bound(bound(&local).unwrap_or(f64::NEG_INFINITY)));
-            }
-            self.report(&Progress::default(), self.best_value(), self.bound);
-            if self.is_closed() {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    fn search(&mut self, problem: &Simplified, enclosed: &Enclosed) -> Result<Ending, Halt> {
-        let relay = |progress: &Progress| {
-            let value = progress.objective.unwrap_or(f64::INFINITY);
-            self.report(progress, value, progress.bound.unwrap_or(f64::NEG_INFINITY));
+        let scaled = |factor: f64| {
+            gap.with_relative(factor * gap.relative())
+                .with_absolute(factor * gap.absolute() / count)
         };
-        let brancher = Brancher::new(problem, enclosed, self.options.seed(), &relay);
-        let mut start = quadric_tree::Expansion::new(self.bound).with_children([brancher.root()]);
-        if let Some(point) = self.best.clone() {
-            start = start.with_point(point.value, point);
-        }
-        let options = quadric_tree::Options::default()
-            .with_gap(self.options.gap())
-            .with_threads(self.options.threads())
-            .with_observer(&relay);
-        let outcome = quadric_tree::search(&brancher, start, &options, self.budget);
-        (self.best, self.bound, self.nodes) =
-            (outcome.best.map(|best| best.1), outcome.bound, outcome.nodes);
-        match outcome.stop {
-            Some(stop) => Err(stop.into()),
-            None if self.bound == f64::INFINITY => Err(Halt::Empty),
-            None => Ok(Ending::Bounded),
-        }
+        let values = self.blocks.iter().map(Block::best_value);
+        let (total, even) = (values.clone().sum::<f64>(), scaled(1.0));
+        let spent: f64 = values.map(|value| value - even.cutoff(value)).sum();
+        // A NaN, while some block has no point, becomes 1. The rest allows for rounding in the sum.
+        let factor = ((total - gap.cutoff(total)) / spent).min(1.0) * (1.0 - 1e-3);
+        (scaled(factor), scaled(factor * if factor < 0.99 { CAUTION } else { 0.99 }))
     }
 
-    /// The model with a row that keeps only points about as good as the best.
-    fn below_best(&self, model: &Model) -> Result<Model, Halt> {
-        let mut narrowed = ModelBuilder::from(model.clone());
-        if let Some(best) = &self.best {
-            narrowed.row(
-                "",
-                model.objective().clone(),
-                ..=best.value + HEADROOM * self.tolerance(best.value),
-            );
-        }
-        Ok(narrowed.build()?)
-    }
-
-    fn is_resolvable(&self, enclosed: &Enclosed) -> bool {
-        let range = enclosed.reduced.unit * enclosed.trace_bound.sqrt();
-        self.best.as_ref().is_some_and(|best| range <= RESOLUTION * self.tolerance(best.value))
-    }
-
-    fn tolerance(&self, value: f64) -> f64 {
-        (value - self.options.gap().cutoff(value)).max(1e-9 * value.abs()).max(1e-100)
-    }
-
-    fn best_value(&self) -> f64 {
-        self.best.as_ref().map_or(f64::INFINITY, |point| point.value)
-    }
-
-    fn is_closed(&self) -> bool {
-        self.best.is_some() && self.options.gap().is_closed(self.best_value(), self.bound)
-    }
-
-    /// A value of the minimisation in the model's own sense, if it is finite.
-    fn in_sense(&self, value: f64) -> Option<f64> {
-        value.is_finite().then_some(self.model.sense().sign() * value + 0.0)
-    }
-
-    fn report(&self, progress: &Progress, value: f64, bound: f64) {
-        if let Some(observer) = self.options.observer() {
-            let mut progress = *progress;
-            (progress.objective, progress.bound) =
-                (self.in_sense(value), self.in_sense(bound.min(value)));
-            progress.elapsed = self.budget.elapsed();
-            observer.observe(&progress);
-        }
-    }
-
-    fn conclude(mut self, ending: Result<Ending, Halt>) -> Result<Solution, SolveError> {
-        let unproved = if self.best.is_some() { Status::Feasible } else { Status::Unknown };
-        if matches!(ending, Err(Halt::Empty)) {
-            self.bound = f64::INFINITY;
-        }
-        let (status, evidence) = match ending {
-            Ok(Ending::Unbounded(ray)) => (Status::Unbounded, ray.map(Evidence::Ray)),
-            _ if self.is_closed() => (Status::Optimal, None),
-            Err(Halt::Empty) => (Status::Infeasible, None),
-            Err(Halt::Stopped(stop)) => (Stop::into(stop), None),
-            Ok(Ending::Open(evidence)) => (unproved, Some(evidence)),
-            Err(Halt::Breakdown) if self.best.is_none() => {
-                let reason =
-                    "the model's numbers span more than double precision can hold; rescale it";
-                return Err(SolveError::Unsupported(reason.into()));
-            }
-            Ok(Ending::Bounded) | Err(Halt::Breakdown) => {
-                (unproved, Some(Evidence::PrecisionLimit))
+    fn advance(&mut self, index: usize, gap: Gap, length: u64, others: Tally) -> Result<(), Halt> {
+        let (before, rest) = self.blocks.split_at_mut(index);
+        let [block, after @ ..] = rest else { return Ok(()) };
+        let (before, after, journal) = (&*before, &*after, self.journal);
+        let save = |current: &dyn Fn() -> Record| {
+            if let Some(journal) = journal.filter(|journal| journal.is_due()) {
+                let records = before.iter().map(Block::record).chain([current()]);
+                journal.save(records.chain(after.iter().map(Block::record)));
             }
         };
-        let mut solution = Solution::new(status);
-        solution.objective = self.in_sense(self.best_value());
-        solution.bound = self
-            .in_sense(self.bound.min(self.best_value()))
-            .filter(|_| status != Status::Unbounded);
-        (solution.x, solution.evidence, solution.nodes) =
-            (self.best.map(|point| point.x), evidence, self.nodes);
-        Ok(solution)
+        let left = self.budget.remaining(others.nodes + block.nodes).steps().unwrap_or(u64::MAX);
+        let budget = self
+            .budget
+            .with_steps(length.min(left))
+            .with_memory(self.memory.saturating_sub(others.bytes));
+        let (options, sense) = (self.options, self.whole.original.sense().sign());
+
+        let report = |progress: &Progress| {
+            let mut progress = others.progress(*progress, sense);
+            progress.elapsed = budget.elapsed();
+            options.observer().inspect(|observer| observer.observe(&progress));
+        };
+        let task =
+            Task { gap, threads: options.threads(), budget: &budget, report: &report, save: &save };
+        let outcome = block.advance(&task);
+        save(&|| block.record());
+        outcome
     }
 }

@@ -17,54 +17,78 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod block;
+mod checkpoint;
+mod conclusion;
 mod conflict;
 mod dense;
 mod engine;
 mod halt;
 mod one_row;
 mod open;
+mod plan;
 mod points;
 mod presolve;
 mod search;
+mod sparse;
+mod split;
+mod tally;
+
+use std::path::PathBuf;
+use std::time::Duration;
 
 use quadric_model::{Evidence, Model, Options, Solution, SolveError, Solver, Status};
 
-/// The most memory that the dense form of a model may take.
-const MAX_DENSE_BYTES: f64 = 16e9;
+use checkpoint::Journal;
+pub use plan::{Plan, Route};
 
 /// Semidefinite branch and cut.
-#[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
-pub struct Global;
+#[derive(Clone, Debug)]
+pub struct Global {
+    checkpoint: Option<PathBuf>,
+    checkpoint_interval: Duration,
+}
+
+impl Default for Global {
+    /// No checkpoint, and an interval of 30 s should one be asked for.
+    fn default() -> Self {
+        Self { checkpoint: None, checkpoint_interval: Duration::from_secs(30) }
+    }
+}
+
+impl Global {
+    /// Saves the search to `path` now and then and when it ends, and resumes from that file if it
+    /// exists. A file that is damaged, or belongs to another model, is an `Err` and is left as it is.
+    #[must_use]
+    pub fn with_checkpoint(self, path: impl Into<PathBuf>) -> Self {
+        Self { checkpoint: Some(path.into()), ..self }
+    }
+
+    /// Sets the time between saves. It is stretched if saving would take over 5% of the run.
+    #[must_use]
+    pub fn with_checkpoint_interval(self, checkpoint_interval: Duration) -> Self {
+        Self { checkpoint_interval, ..self }
+    }
+
+    /// How [`solve`](Solver::solve) would set about `model`. It makes no dense matrix.
+    pub fn plan(&self, model: &Model, options: &Options) -> Plan {
+        engine::plan(model, options)
+    }
+}
 
 impl Solver for Global {
     fn solve(&self, model: &Model, options: &Options) -> Result<Solution, SolveError> {
         options.check()?;
-        check_size(model)?;
         let budget = options.limits().start();
-        let mut solution = engine::solve(model, options, &budget)?;
+        let open = |path: &PathBuf| Journal::open(path, self.checkpoint_interval, model);
+        let (journal, records) = self.checkpoint.as_ref().map(open).transpose()?.unzip();
+        let mut solution = engine::solve(model, options, &budget, journal.as_ref().zip(records))?;
         if solution.status == Status::Infeasible {
             let conflict = conflict::isolate(model, solution.nodes, options, &budget);
             solution.evidence = Some(Evidence::Conflict(conflict));
         }
+        solution.warnings.extend(journal.and_then(Journal::into_failure));
         solution.elapsed = budget.elapsed();
         Ok(solution)
     }
-}
-
-fn check_size(model: &Model) -> Result<(), SolveError> {
-    let (variables, rows) = (model.bounds().len() as f64, model.rows().len() as f64);
-    let quadratic = model.rows().iter().filter(|row| !row.function().is_affine()).count() as f64;
-    // The working matrices of one thread, and a few copies of every row.
-    let entries = (60.0 + 6.0 * quadratic) * variables * variables + 8.0 * rows * variables;
-    let bytes = 8.0 * (entries + 2.0 * quadratic * quadratic);
-    if bytes <= MAX_DENSE_BYTES {
-        return Ok(());
-    }
-    Err(SolveError::Unsupported(format!(
-        "the engine is dense: {variables} variables and {rows} rows would take about {:.0} GB, \
-         and the limit is {:.0} GB",
-        bytes / 1e9,
-        MAX_DENSE_BYTES / 1e9
-    )))
 }

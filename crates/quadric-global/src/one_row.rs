@@ -11,11 +11,15 @@ use crate::halt::Halt;
 use crate::points::Point;
 use crate::presolve::{Expressed, Frame, Simplified};
 
-/// A minimiser and a bound. `None` leaves the model to the general engine, which also finds the
+pub(crate) fn applies(model: &Model) -> bool {
+    sole_row(model).is_some()
+}
+
+/// A minimiser and a bound. An `Err` leaves the model to the general engine, which also finds the
 /// evidence for one that is infeasible or unbounded.
-pub(crate) fn solve(problem: &Simplified, budget: &Budget) -> Result<Option<(Point, f64)>, Halt> {
+pub(crate) fn solve(problem: &Simplified, budget: &Budget) -> Result<(Option<Point>, f64), Halt> {
     let model = &problem.model;
-    let Some(row) = sole_row(model) else { return Ok(None) };
+    let row = sole_row(model).ok_or(Halt::Breakdown)?;
     let frame = Frame::around(model, model.bounds(), budget)?;
     let Interval { lower, upper } = row.range();
     let level = if upper.is_finite() { upper } else { lower };
@@ -33,11 +37,12 @@ pub(crate) fn solve(problem: &Simplified, budget: &Budget) -> Result<Option<(Poi
     let (Status::Optimal, false, Some(z), Some(multiplier)) =
         (solved.status, solved.ill_posed, solved.x, solved.multiplier)
     else {
-        return Ok(None);
+        return Err(Halt::Breakdown);
     };
     let distance = 1.0 + dot(&z, &z) / z.len().max(1) as f64;
     let noise = distance * (objective.noise + multiplier.abs() * constraint.noise);
-    Ok(Point::checked(problem, frame.point(&z)).map(|point| (point, solved.bound - noise)))
+    let point = Point::checked(problem, frame.point(&z)).ok_or(Halt::Breakdown)?;
+    Ok((Some(point), solved.bound - noise))
 }
 
 fn sole_row(model: &Model) -> Option<&Row> {

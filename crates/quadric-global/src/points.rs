@@ -67,14 +67,20 @@ impl<'a> Finder<'a> {
         self.descent.set_first_penalty(penalty);
         let local = self.descent.minimise(start, budget).ok()?;
         let is_usable = local.violation <= REPAIRABLE && local.status != Status::Diverged;
-        let value = self.reduced.model_value(local.objective);
-        if is_usable && value + self.reduced.noise < self.best_value {
-            let point = MARGINS.iter().find_map(|&margin| self.repair(local.x.clone(), margin));
+        if is_usable {
+            self.offer(&local.x, local.objective);
+        }
+        Some(local)
+    }
+
+    /// Takes `z`, which is nearly feasible and has `value` in the program, if it is the best so far.
+    pub fn offer(&mut self, z: &[f64], value: f64) {
+        if self.reduced.model_value(value) + self.reduced.noise < self.best_value {
+            let point = MARGINS.iter().find_map(|&margin| self.repair(z.to_vec(), margin));
             if let Some(point) = point.filter(|point| point.value < self.best_value) {
                 (self.best_value, self.best) = (point.value, Some(point));
             }
         }
-        Some(local)
     }
 
     fn repair(&mut self, mut z: Vec<f64>, margin: f64) -> Option<Point> {

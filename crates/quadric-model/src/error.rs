@@ -32,4 +32,7 @@ pub enum SolveError {
     /// The model is outside what the method can do, for the reason given.
     #[error("{0}")]
     Unsupported(String),
+    /// A checkpoint cannot be read or written, is damaged, or belongs to another model.
+    #[error("{0}")]
+    Checkpoint(String),
 }

@@ -23,6 +23,8 @@ pub enum Status {
     TimeLimit,
     /// The nodes allowed were used up.
     NodeLimit,
+    /// The memory allowed was used up.
+    MemoryLimit,
     /// The run was cancelled.
     Interrupted,
 }
@@ -32,6 +34,7 @@ impl From<Stop> for Status {
         match stop {
             Stop::TimeLimit => Self::TimeLimit,
             Stop::StepLimit => Self::NodeLimit,
+            Stop::MemoryLimit => Self::MemoryLimit,
             _ => Self::Interrupted,
         }
     }
@@ -48,6 +51,7 @@ impl fmt::Display for Status {
             Self::Unknown => "unknown",
             Self::TimeLimit => "time_limit",
             Self::NodeLimit => "node_limit",
+            Self::MemoryLimit => "memory_limit",
             Self::Interrupted => "interrupted",
         })
     }
@@ -86,13 +90,24 @@ pub struct Solution {
     pub nodes: u64,
     /// Wall-clock time.
     pub elapsed: Duration,
+    /// What went wrong without affecting the result, such as a checkpoint that could not be saved.
+    pub warnings: Vec<String>,
 }
 
 impl Solution {
     /// A result with only a status, for a solver to fill in.
     pub fn new(status: Status) -> Self {
-        let elapsed = Duration::ZERO;
-        Self { status, x: None, objective: None, bound: None, evidence: None, nodes: 0, elapsed }
+        let (elapsed, warnings) = (Duration::ZERO, Vec::new());
+        Self {
+            status,
+            x: None,
+            objective: None,
+            bound: None,
+            evidence: None,
+            nodes: 0,
+            elapsed,
+            warnings,
+        }
     }
 
     /// The distance from objective to bound, relative to the objective or to 1 if that is larger.

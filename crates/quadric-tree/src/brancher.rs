@@ -1,9 +1,11 @@
 use quadric_core::{Budget, Gap};
 
+use crate::Tree;
+
 /// The problem-specific half of branch and bound.
 pub trait Brancher: Sync {
     /// A part of the feasible set.
-    type Node: Send;
+    type Node: Send + Sync;
     /// A feasible point.
     type Point: Send;
 
@@ -11,7 +13,15 @@ pub trait Brancher: Sync {
     ///
     /// For a reproducible search, the result must depend only on `node` and `visit`. When the
     /// budget runs out, return the bound so far with the node as its own child.
-    fn expand(&self, node: Self::Node, visit: &Visit) -> Expansion<Self::Node, Self::Point>;
+    fn expand(&self, node: &Self::Node, visit: &Visit) -> Expansion<Self::Node, Self::Point>;
+
+    /// The bytes that `node` takes, which count against the memory limit while it is open.
+    fn size(&self, node: &Self::Node) -> usize {
+        size_of_val(node)
+    }
+
+    /// Sees the whole tree after each node, for instance to save it. The other threads wait meanwhile.
+    fn review(&self, _tree: &Tree<Self::Node, Self::Point>) {}
 }
 
 /// What the search knew when it handed out a node.
@@ -44,11 +54,6 @@ impl<Node, Point> Expansion<Node, Point> {
     /// A leaf with a weak bound is never forgotten; it holds down the bound of the whole search.
     pub fn new(bound: f64) -> Self {
         Self { bound, point: None, children: Vec::new() }
-    }
-
-    /// The start of a search about which nothing is known.
-    pub fn root(node: Node) -> Self {
-        Self::new(f64::NEG_INFINITY).with_children([node])
     }
 
     /// Offers a feasible point and its value.

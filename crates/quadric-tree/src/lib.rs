@@ -5,7 +5,7 @@
 //!
 //! ```
 //! use quadric_core::{Gap, Limits};
-//! use quadric_tree::{Brancher, Expansion, Options, Visit, search};
+//! use quadric_tree::{Brancher, Expansion, Options, Tree, Visit, search};
 //!
 //! /// Minimises sin x, whose slope is at most 1, over an interval.
 //! struct Sine;
@@ -14,7 +14,7 @@
 //!     type Node = (f64, f64);
 //!     type Point = f64;
 //!
-//!     fn expand(&self, (low, high): (f64, f64), _: &Visit) -> Expansion<(f64, f64), f64> {
+//!     fn expand(&self, &(low, high): &(f64, f64), _: &Visit) -> Expansion<(f64, f64), f64> {
 //!         let middle = 0.5 * (low + high);
 //!         Expansion::new(middle.sin() - (high - middle))
 //!             .with_point(middle.sin(), middle)
@@ -22,15 +22,17 @@
 //!     }
 //! }
 //!
-//! let budget = Limits::default().start();
-//! let outcome = search(&Sine, Expansion::root((0.0, 6.0)), &Options::default(), &budget);
-//! let (value, x) = outcome.best.unwrap();
-//! assert!(Gap::default().is_closed(value, outcome.bound) && (x - 4.712).abs() < 0.02);
+//! let mut tree = Tree::new((0.0, 6.0));
+//! assert_eq!(search(&Sine, &mut tree, &Options::default(), &Limits::default().start()), None);
+//! let &(value, x) = tree.best().unwrap();
+//! assert!(Gap::default().is_closed(value, tree.bound()) && (x - 4.712).abs() < 0.02);
 //! ```
 
 mod brancher;
 mod frontier;
 mod search;
+mod tree;
 
 pub use brancher::{Brancher, Expansion, Visit};
-pub use search::{Options, Outcome, search};
+pub use search::{Options, search};
+pub use tree::Tree;

@@ -7,7 +7,7 @@ use std::thread;
 use quadric_core::{Budget, Gap, Observer, Stop};
 
 use crate::frontier::Frontier;
-use crate::{Brancher, Expansion};
+use crate::{Brancher, Tree};
 
 /// The window never holds more nodes than this, so more threads would idle.
 const MAX_THREADS: usize = 256;
@@ -40,30 +40,18 @@ impl<'a> Options<'a> {
     }
 }
 
-/// The result of a [`search`].
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Outcome<Point> {
-    /// The best value found, and its point.
-    pub best: Option<(f64, Point)>,
-    /// No point is lower. Infinity proves that there is no point at all.
-    pub bound: f64,
-    /// Nodes expanded.
-    pub nodes: u64,
-    /// The limit that ended the search with the gap still open, if one did.
-    pub stop: Option<Stop>,
-}
-
 /// Expands the node of lowest bound until the gap closes, no node is left, or the budget ends.
 ///
-/// `start` holds the root, with any bound and point that are already known.
+/// Returns the limit that ended the search with the gap still open, if one did. A step is a node,
+/// and those of earlier searches of this tree count.
 pub fn search<B: Brancher>(
     brancher: &B,
-    start: Expansion<B::Node, B::Point>,
+    tree: &mut Tree<B::Node, B::Point>,
     options: &Options,
     budget: &Budget,
-) -> Outcome<B::Point> {
-    let state = State { frontier: Frontier::new(start, options.gap, budget), abandoned: false };
+) -> Option<Stop> {
+    let frontier = Frontier::new(brancher, tree, options.gap, budget);
+    let state = State { frontier, abandoned: false };
     let crew = Crew {
         brancher,
         observer: options.observer,
@@ -81,11 +69,11 @@ pub fn search<B: Brancher>(
             crew.work();
         });
     }
-    crew.state.into_inner().unwrap_or_else(PoisonError::into_inner).frontier.into_outcome()
+    crew.state.into_inner().unwrap_or_else(PoisonError::into_inner).frontier.stop()
 }
 
 struct State<'a, B: Brancher> {
-    frontier: Frontier<'a, B::Node, B::Point>,
+    frontier: Frontier<'a, B>,
     /// A thread panicked in the caller's code, so its node will never be completed.
     abandoned: bool,
 }
@@ -123,7 +111,7 @@ impl<'a, B: Brancher> Crew<'a, B> {
             }
         };
         drop(state);
-        let expansion = self.brancher.expand(node, &visit);
+        let expansion = self.brancher.expand(&node, &visit);
         let mut state = self.lock();
         state.frontier.complete(visit.number, expansion);
         if let Some(observer) = self.observer {

@@ -8,6 +8,14 @@ use rand_chacha::ChaCha8Rng;
 const ITEMS: usize = 13;
 const CAPACITY: f64 = 2.5;
 
+#[derive(Debug, PartialEq)]
+struct Outcome {
+    best: Option<(f64, u32)>,
+    bound: f64,
+    nodes: u64,
+    stop: Option<Stop>,
+}
+
 /// Items as (weight, cost), with negative costs.
 struct Knapsack(Vec<(f64, f64)>);
 
@@ -32,10 +40,20 @@ impl Knapsack {
         fitting.map(|sum| sum.1).fold(0.0, f64::min)
     }
 
-    fn solve(&self, threads: usize, limits: Limits) -> Outcome<u32> {
+    fn solve(&self, threads: usize, limits: Limits) -> Outcome {
+        self.resume(&mut Tree::new((0, 0)), threads, limits)
+    }
+
+    fn resume(
+        &self,
+        tree: &mut Tree<(usize, u32), u32>,
+        threads: usize,
+        limits: Limits,
+    ) -> Outcome {
         let exact = Gap::default().with_relative(0.0).with_absolute(0.0);
         let options = Options::default().with_gap(exact).with_threads(threads);
-        search(self, Expansion::root((0, 0)), &options, &limits.start())
+        let stop = search(self, tree, &options, &limits.start());
+        Outcome { best: tree.best().copied(), bound: tree.bound(), nodes: tree.nodes(), stop }
     }
 }
 
@@ -44,7 +62,7 @@ impl Brancher for Knapsack {
     type Node = (usize, u32);
     type Point = u32;
 
-    fn expand(&self, (decided, chosen): (usize, u32), _: &Visit) -> Expansion<(usize, u32), u32> {
+    fn expand(&self, &(decided, chosen): &(usize, u32), _: &Visit) -> Expansion<(usize, u32), u32> {
         let (weight, cost) = self.totals(chosen);
         if weight > CAPACITY {
             return Expansion::new(f64::INFINITY);
@@ -79,6 +97,44 @@ fn a_node_limit_leaves_a_valid_bound() {
     }
 }
 
+#[test]
+fn a_memory_limit_leaves_a_valid_bound() {
+    let knapsack = Knapsack::random(3);
+    let outcome = knapsack.solve(3, Limits::default().with_memory(20 * size_of::<(usize, u32)>()));
+    assert_eq!(outcome.stop, Some(Stop::MemoryLimit));
+    assert!(outcome.bound < knapsack.enumerate() && outcome.nodes >= 19);
+}
+
+/// Rebuilds every tree that it reviews from the parts, and solves that.
+struct Auditor(Knapsack);
+
+impl Brancher for Auditor {
+    type Node = (usize, u32);
+    type Point = u32;
+
+    fn expand(&self, node: &(usize, u32), visit: &Visit) -> Expansion<(usize, u32), u32> {
+        self.0.expand(node, visit)
+    }
+
+    fn review(&self, tree: &Tree<(usize, u32), u32>) {
+        let mut copy = Tree::default();
+        tree.open().for_each(|(bound, &node)| copy.add_open(bound, node));
+        tree.best().inspect(|&&(value, point)| copy.offer(value, point));
+        copy.add_closed(tree.closed_bound());
+        assert_eq!(copy.bound(), tree.bound());
+        assert_eq!(self.0.resume(&mut copy, 1, Limits::default()).bound, self.0.enumerate());
+    }
+}
+
+#[test]
+fn the_tree_is_whole_while_threads_work_on_it() {
+    let (auditor, mut tree) = (Auditor(Knapsack::random(5)), Tree::new((0, 0)));
+    let budget = Limits::default().with_steps(150).start();
+    search(&auditor, &mut tree, &Options::default().with_threads(4), &budget);
+    assert_eq!(tree.nodes(), 150);
+    assert_eq!(auditor.0.resume(&mut tree, 2, Limits::default()).bound, auditor.0.enumerate());
+}
+
 /// Splits node 0 into 1 and 2, and hands those to a function.
 struct Stump(fn(u8) -> Expansion<u8, ()>);
 
@@ -86,23 +142,25 @@ impl Brancher for Stump {
     type Node = u8;
     type Point = ();
 
-    fn expand(&self, node: u8, _: &Visit) -> Expansion<u8, ()> {
+    fn expand(&self, &node: &u8, _: &Visit) -> Expansion<u8, ()> {
         if node == 0 { Expansion::new(-5.0).with_children([1, 2]) } else { self.0(node) }
     }
 }
 
-fn search_stump(leaf: fn(u8) -> Expansion<u8, ()>) -> Outcome<()> {
+fn search_stump(leaf: fn(u8) -> Expansion<u8, ()>) -> Tree<u8, ()> {
+    let mut tree = Tree::new(0);
     let options = Options::default().with_threads(3);
-    search(&Stump(leaf), Expansion::root(0), &options, &Limits::default().start())
+    search(&Stump(leaf), &mut tree, &options, &Limits::default().start());
+    tree
 }
 
 #[test]
 fn a_leaf_that_proves_nothing_keeps_the_gap_open() {
-    let outcome = search_stump(|node| match node {
+    let tree = search_stump(|node| match node {
         1 => Expansion::new(f64::NAN),
         _ => Expansion::new(1.0).with_point(1.0, ()),
     });
-    assert_eq!((outcome.bound, outcome.best), (-5.0, Some((1.0, ()))));
+    assert_eq!((tree.bound(), tree.best()), (-5.0, Some(&(1.0, ()))));
 }
 
 #[test]

@@ -21,7 +21,7 @@ pub use quadric_core::{Cancel, Gap, Limits, Observer, Progress};
 pub use quadric_cppa::{self as cppa, Cppa};
 pub use quadric_ebl::{self as ebl, Ebl};
 pub use quadric_factor::BACKEND;
-pub use quadric_global::Global;
+pub use quadric_global::{Global, Plan, Route};
 pub use quadric_io as io;
 pub use quadric_model::{
     Affine, Constraint, Evidence, Interval, Model, ModelBuilder, ModelError, Options, Quadratic,

@@ -1,13 +1,12 @@
 //! Small models with answers known by hand. Each stands for a kind of fault.
 
+mod common;
+
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use common::lp;
 use quadric::*;
-
-fn lp(text: &str) -> Model {
-    io::parse_lp(&text.replace(';', "\n")).unwrap()
-}
 
 fn solved(text: &str) -> (Model, Solution) {
     let model = lp(text);
@@ -256,7 +255,8 @@ fn bad_options_and_oversized_models_are_refused() {
     let options = Options::default().with_gap(Gap::default().with_relative(f64::NAN));
     assert!(matches!(solve(&lp("min x; end"), &options), Err(SolveError::BadOption(_))));
     let mut model = Model::builder();
-    model.variables("x", 100_000, 0.0..=1.0);
+    let x = model.variables("x", 100_000, -1.0..=1.0);
+    model.minimise(x.windows(2).fold(Quadratic::default(), |sum, pair| sum + pair[0] * pair[1]));
     assert!(matches!(
         solve(&model.build().unwrap(), &Options::default()),
         Err(SolveError::Unsupported(_))

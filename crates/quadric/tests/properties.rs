@@ -1,14 +1,12 @@
 //! Seeded random models, held against brute force and against changes of coordinates.
 
+mod common;
+
+use common::*;
 use ndarray::{Array1, Array2};
 use quadric::*;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-
-/// `QUADRIC_TRIALS=100000 cargo test --release` turns these tests into a long soak.
-fn trials(default: u64) -> u64 {
-    std::env::var("QUADRIC_TRIALS").map_or(default, |text| text.parse().unwrap())
-}
 
 /// `½x'Hx + g'x + c`, evaluated without the library.
 #[derive(Clone, Debug)]
@@ -132,16 +130,6 @@ impl Instance {
         }
         least
     }
-}
-
-/// Runs every trial, so that a soak reports all the seeds that fail.
-fn for_seeds(default: u64, trial: impl Fn(u64) + std::panic::RefUnwindSafe) {
-    let failed = |&seed: &u64| std::panic::catch_unwind(|| trial(seed)).is_err();
-    assert_eq!((0..trials(default)).filter(failed).collect::<Vec<_>>(), [0_u64; 0]);
-}
-
-fn one_thread() -> Options {
-    Options::default().with_threads(1)
 }
 
 #[test]

@@ -5,8 +5,8 @@ mod survey;
 
 use std::path::PathBuf;
 
-use quadric::Sense;
 use quadric::io::Format;
+use quadric::{Global, Options, Plan, Sense};
 use serde_json::{Value, json};
 
 use crate::Failure;
@@ -32,14 +32,15 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     })?;
     let format = format.as_ref().map(Format::to_string).unwrap_or_default();
     let render = if arguments.json { as_json } else { summary };
-    print(&render(&Survey::new(&model), &format))
+    let plan = Global::default().plan(&model, &Options::default());
+    print(&render(&Survey::new(&model), &format, plan))
 }
 
 fn sense(survey: &Survey) -> &'static str {
     if survey.sense == Sense::Maximise { "maximise" } else { "minimise" }
 }
 
-fn as_json(survey: &Survey, format: &str) -> String {
+fn as_json(survey: &Survey, format: &str, plan: Plan) -> String {
     let part = |part: &Part| {
         json!({
             "curvature": part.curvature.name(),
@@ -65,11 +66,17 @@ fn as_json(survey: &Survey, format: &str) -> String {
         "quadratic_terms": survey.parts().map(|part| part.quadratic_terms).sum::<usize>(),
         "objective": part(&survey.objective),
         "quadratic_rows": survey.quadratic_rows().map(row).collect::<Value>(),
+        "plan": {
+            "route": plan.route.to_string(),
+            "blocks": plan.blocks,
+            "variables": plan.variables,
+            "memory": plan.memory,
+        },
     });
     report.to_string()
 }
 
-fn summary(survey: &Survey, format: &str) -> String {
+fn summary(survey: &Survey, format: &str, plan: Plan) -> String {
     let terms = |linear, quadratic| format!("{linear} linear, {quadratic} quadratic");
     let (objective, rows) = (&survey.objective, || survey.rows.iter().map(|row| &row.1));
     let mut lines = vec![
@@ -86,6 +93,7 @@ fn summary(survey: &Survey, format: &str) -> String {
                 rows().map(|row| row.quadratic_terms).sum()
             )
         ),
+        format!("method     {}", method(plan)),
     ];
     let count = survey.quadratic_rows().count();
     lines.extend((count > 0).then(|| "\nQuadratic rows:\n  set        function    name".into()));
@@ -96,6 +104,20 @@ fn summary(survey: &Survey, format: &str) -> String {
         lines.push(format!("  and {} more; --json lists them all", count - MAX_ROWS));
     }
     lines.join("\n")
+}
+
+fn method(plan: Plan) -> String {
+    let Plan { blocks, variables, .. } = plan;
+    let scope = match blocks {
+        0 => return "none: the limits of a variable or a row cross".into(),
+        1 => format!("{variables} variables"),
+        _ => format!("{blocks} blocks of up to {variables} variables"),
+    };
+    let route = plan.route.to_string().replace('_', " ");
+    match plan.memory {
+        0 => format!("{route}, on {scope}"),
+        bytes => format!("{route}, on {scope}, in about {} MB", bytes.div_ceil(1_000_000)),
+    }
 }
 
 /// Such as `3: 2 free, 1 boxed`.

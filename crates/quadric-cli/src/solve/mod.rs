@@ -9,10 +9,10 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use quadric::io::{Destination, Source};
-use quadric::{Cppa, Ebl, Gap, Global, Options, Solver};
+use quadric::{Cppa, Ebl, Gap, Global, Limits, Options, Solver};
 
 use crate::Failure;
-use crate::console::{limits, print, seconds};
+use crate::console::{gigabytes, limits, print, seconds, tell};
 use crate::files::{check_distinct, read};
 use progress::ProgressLine;
 
@@ -36,6 +36,9 @@ pub struct Arguments {
     /// Stop after this many nodes
     #[arg(long, value_name = "N")]
     node_limit: Option<u64>,
+    /// Refuse a model, or stop a search, that needs more memory than this [default: 8]
+    #[arg(long, value_name = "GB", value_parser = gigabytes)]
+    memory_limit: Option<usize>,
     /// Threads to use; the result does not depend on it [default: all cores]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
@@ -48,6 +51,12 @@ pub struct Arguments {
     /// Write the point to this file, one name and value to a line
     #[arg(long, value_name = "FILE.sol")]
     output: Option<PathBuf>,
+    /// Save the search to this file now and then, and resume from it if it exists
+    #[arg(long, value_name = "FILE")]
+    checkpoint: Option<PathBuf>,
+    /// The time between checkpoints [default: 30]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "checkpoint")]
+    checkpoint_interval: Option<Duration>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -60,17 +69,19 @@ enum Method {
     Cppa,
 }
 
-impl Method {
-    fn solver(self) -> Box<dyn Solver> {
-        match self {
-            Self::Auto => Box::new(Global::default()),
-            Self::Ebl => Box::new(Ebl::new()),
-            Self::Cppa => Box::new(Cppa::new()),
-        }
-    }
-}
-
 impl Arguments {
+    fn solver(&self) -> Result<Box<dyn Solver>, Failure> {
+        let global = self.checkpoint.iter().fold(Global::default(), Global::with_checkpoint);
+        let global =
+            self.checkpoint_interval.into_iter().fold(global, Global::with_checkpoint_interval);
+        Ok(match self.method {
+            Method::Auto => Box::new(global),
+            _ if self.checkpoint.is_some() => Err("--checkpoint needs --method auto")?,
+            Method::Ebl => Box::new(Ebl::new()),
+            Method::Cppa => Box::new(Cppa::new()),
+        })
+    }
+
     fn options(&self) -> Options {
         let gap = Gap::default().with_relative(self.gap).with_absolute(self.abs_gap);
         let options = Options::default().with_gap(gap).with_seed(self.seed);
@@ -81,16 +92,21 @@ impl Arguments {
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let options = arguments.options();
     options.check()?;
-    arguments.output.iter().try_for_each(|output| check_distinct(output, &arguments.file))?;
+    let solver = arguments.solver()?;
+    let outputs = [&arguments.output, &arguments.checkpoint];
+    check_distinct(outputs.into_iter().flatten(), &arguments.file)?;
     let output = arguments.output.as_ref().map(Destination::prepare).transpose()?;
     let model = read(&arguments.file, Source::model)?;
 
     let nodes = arguments.node_limit.unwrap_or(u64::MAX);
-    let options = options.with_limits(limits(arguments.time_limit)?.with_steps(nodes));
+    let limits = limits(arguments.time_limit)?.with_steps(nodes);
+    let options =
+        options.with_limits(arguments.memory_limit.into_iter().fold(limits, Limits::with_memory));
     let line = ProgressLine::new();
-    let solution = arguments.method.solver().solve(&model, &options.with_observer(line.clone()));
+    let solution = solver.solve(&model, &options.with_observer(line.clone()));
     line.clear();
     let solution = solution?;
+    solution.warnings.iter().for_each(|warning| tell("warning", warning));
 
     let report = if arguments.json { json::render } else { summary::render }(&model, &solution);
     let printed = print(&report);

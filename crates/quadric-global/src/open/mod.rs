@@ -4,4 +4,4 @@ mod lagrangian;
 mod ray;
 
 pub(crate) use lagrangian::{lagrangian_bound, proves_empty};
-pub(crate) use ray::find_ray;
+pub(crate) use ray::{completed_ray, find_ray};

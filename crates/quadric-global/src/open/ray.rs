@@ -172,14 +172,22 @@ fn confirm(problem: &Simplified, start: &[f64], direction: &[f64]) -> Option<Wit
         }
         let point =
             is_ray(&problem.model, &x, &direction).then(|| Point::checked(problem, x))??;
-        let mut ray = direction.clone();
-        problem.complete_direction(&point.x, &mut ray);
-        let largest = max_abs(&ray);
-        ray.iter_mut().for_each(|rate| *rate /= largest);
-        let ray = is_ray(problem.original, &point.x, &ray).then_some(ray);
+        let ray = completed_ray(problem, &point.x, direction.clone());
         Some((point, ray))
     });
     witnesses.min_by_key(|(_, ray)| ray.is_none())
+}
+
+/// A ray of the simplified model as one of the original, unless a folded variable bends it.
+pub(crate) fn completed_ray(
+    problem: &Simplified,
+    x: &[f64],
+    mut ray: Vec<f64>,
+) -> Option<Vec<f64>> {
+    problem.complete_direction(x, &mut ray);
+    let largest = max_abs(&ray);
+    ray.iter_mut().for_each(|rate| *rate /= largest);
+    is_ray(problem.original, x, &ray).then_some(ray)
 }
 
 /// Whether no constraint gets any tighter from `x` along `direction`, and the objective falls.

@@ -19,6 +19,7 @@ const CANCELLATION: f64 = 8.0 * f64::EPSILON;
 pub(super) struct Solutions {
     pub offset: Array1<f64>,
     pub basis: Array2<f64>,
+    pub free: Vec<usize>,
     /// The factor by which the elimination may have magnified rounding errors.
     pub amplification: f64,
 }
@@ -66,7 +67,7 @@ pub(super) fn solve(
             .zip(&free)
             .for_each(|(entry, &other)| *entry = -form[1 + other]);
     }
-    Ok(Solutions { offset, basis, amplification })
+    Ok(Solutions { offset, basis, free, amplification })
 }
 
 fn find_pivot(forms: &[Vec<f64>], done: usize) -> Option<(usize, usize)> {

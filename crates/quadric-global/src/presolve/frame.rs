@@ -4,6 +4,7 @@
 
 use ndarray::{Array2, ArrayRef2, Axis, s};
 use quadric_core::Budget;
+use quadric_factor::Lu;
 use quadric_linop::vector::add_scaled;
 use quadric_model::{Interval, Model, Quadratic};
 
@@ -18,6 +19,8 @@ const ROUNDING: f64 = 4.0 * f64::EPSILON;
 pub(crate) struct Frame {
     origin: Vec<f64>,
     basis: Array2<f64>,
+    /// Variables whose values determine `z`.
+    independent: Vec<usize>,
     /// How far each variable can move from the origin.
     reach: Vec<f64>,
     rounding: f64,
@@ -66,21 +69,31 @@ impl Frame {
             origin[i] += units[i] * solutions.offset[place];
             basis.row_mut(i).scaled_add(units[i], &solutions.basis.row(place));
         }
-        let mut frame = Self::new(origin, basis, ROUNDING * solutions.amplification);
+        let mut frame = Self::new(
+            origin,
+            basis,
+            solutions.free.iter().map(|&place| moving[place]).collect(),
+            ROUNDING * solutions.amplification,
+        );
         // An eliminated variable carries the rounding of its own unit, however little it moves.
         frame.reach.iter_mut().zip(&units).for_each(|(reach, unit)| *reach = reach.max(*unit));
         Ok(frame)
     }
 
-    fn new(origin: Vec<f64>, basis: Array2<f64>, rounding: f64) -> Self {
+    fn new(origin: Vec<f64>, basis: Array2<f64>, independent: Vec<usize>, rounding: f64) -> Self {
         let radius = (basis.ncols() as f64).sqrt();
         let reach = basis.rows().into_iter().map(|row| radius * size(row)).collect();
-        Self { origin, basis, reach, rounding }
+        Self { origin, basis, independent, reach, rounding }
     }
 
     /// The frame of the coordinates `w` with `z = centre + axes · w`.
     pub fn moved(&self, centre: &[f64], axes: &ArrayRef2<f64>) -> Result<Self, Halt> {
-        let mut moved = Self::new(self.point(centre), product(&self.basis, axes)?, self.rounding);
+        let mut moved = Self::new(
+            self.point(centre),
+            product(&self.basis, axes)?,
+            self.independent.clone(),
+            self.rounding,
+        );
         // The new origin keeps the error of the journey there.
         let journey =
             times(&self.basis.mapv(f64::abs), &centre.iter().map(|z| z.abs()).collect::<Vec<_>>());
@@ -110,6 +123,11 @@ impl Frame {
     /// The constant and the gradient of variable `index`.
     pub fn variable(&self, index: usize) -> (f64, Vec<f64>) {
         (self.origin[index], self.basis.row(index).to_vec())
+    }
+
+    pub fn reader(&self) -> Result<Reader<'_>, Halt> {
+        let transposed = self.basis.select(Axis(0), &self.independent).reversed_axes();
+        Ok(Reader { frame: self, factor: Lu::dense(&transposed)? })
     }
 
     /// The size of the linear terms of `function` at the origin.
@@ -173,6 +191,31 @@ impl Frame {
             matrix[[j, i]] += 0.5 * coefficient;
         }
         congruence(&matrix, &self.basis.select(Axis(0), &support)).map(Some)
+    }
+}
+
+/// Turns forms back into functions of the model's variables.
+pub(crate) struct Reader<'a> {
+    frame: &'a Frame,
+    factor: Lu<f64>,
+}
+
+impl Reader<'_> {
+    /// An affine function that is no less than `form` wherever `‖z‖ ≤ radius`.
+    pub fn plane(&self, form: &[f64], radius: f64) -> Result<Quadratic, Halt> {
+        let (frame, mut slopes) = (self.frame, form[1..].to_vec());
+        self.factor.solve(&mut slopes)?;
+        let mut plane = Quadratic::default();
+        frame
+            .independent
+            .iter()
+            .zip(slopes)
+            .filter(|term| term.1 != 0.0)
+            .for_each(|(&i, slope)| plane.add_linear(i, slope));
+        let Expressed { form: mut error, noise, .. } = frame.express(&plane, 0.0)?;
+        add_scaled(&mut error, -1.0, form);
+        plane.add_constant(2.0 * noise + size(&error[1..]) * radius - error[0]);
+        Ok(plane)
     }
 }
 

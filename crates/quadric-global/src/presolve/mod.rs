@@ -4,6 +4,7 @@ mod convex;
 mod eliminate;
 mod ellipsoid;
 mod frame;
+mod monotone;
 mod propagate;
 mod reduced;
 mod scaling;
@@ -45,14 +46,28 @@ pub(crate) enum Effort {
     Thorough,
 }
 
+/// The bounds of the variables, tightened by one row at a time.
+pub(crate) fn implied_bounds(model: &Model, budget: &Budget) -> Result<Vec<Interval>, Halt> {
+    let mut bounds = model.bounds().to_vec();
+    propagate::tighten(model, &mut bounds, budget)?;
+    Ok(bounds)
+}
+
+/// The bounds that no single row implies.
+pub(crate) fn missing_bounds(model: &Model, budget: &Budget) -> Result<Vec<Constraint>, Halt> {
+    let sides = implied_bounds(model, budget)?.into_iter().enumerate().flat_map(|(i, bounds)| {
+        [(bounds.lower, Constraint::Lower(i)), (bounds.upper, Constraint::Upper(i))]
+    });
+    Ok(sides.filter(|side| side.0.is_infinite()).map(|side| side.1).collect())
+}
+
 /// The region, and a lower bound on the objective by interval arithmetic.
 pub(crate) fn enclose(
     model: &Model,
     effort: Effort,
     budget: &Budget,
 ) -> Result<(Region, f64), Halt> {
-    let mut bounds = model.bounds().to_vec();
-    propagate::tighten(model, &mut bounds, budget)?;
+    let mut bounds = implied_bounds(model, budget)?;
     let region = find_region(model, &mut bounds, effort, budget)?;
     Ok((region, propagate::least_value(model.objective(), &bounds)))
 }

@@ -16,8 +16,8 @@ use crate::halt::Halt;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Slab {
     pub forms: [usize; 2],
-    /// Whether they are the bounds of a variable, and not the limits of a row.
-    pub is_variable: bool,
+    /// The variable that they bound, unless they are the limits of a row.
+    pub variable: Option<usize>,
 }
 
 pub(crate) struct Reduced {
@@ -61,11 +61,11 @@ impl Reduced {
         for (index, &bounds) in bounds.iter().enumerate() {
             let mut variable = Quadratic::default();
             variable.add_linear(index, 1.0);
-            reduced.add_range(&variable, bounds, true)?;
+            reduced.add_range(&variable, bounds, Some(index))?;
         }
         for row in model.rows() {
             budget.check()?;
-            reduced.add_range(row.function(), row.range(), false)?;
+            reduced.add_range(row.function(), row.range(), None)?;
         }
         Ok(reduced)
     }
@@ -99,7 +99,7 @@ impl Reduced {
         &mut self,
         function: &Quadratic,
         range: Interval,
-        is_variable: bool,
+        variable: Option<usize>,
     ) -> Result<(), Halt> {
         let mut places = Vec::new();
         for (level, sign) in
@@ -121,7 +121,7 @@ impl Reduced {
                 let forms = self.program.forms();
                 let (left, right) = (forms[[lower, 0]], forms[[upper, 0]]);
                 self.is_even &= (left - right).abs() <= f64::EPSILON * left;
-                self.slabs.push(Slab { forms: [lower, upper], is_variable });
+                self.slabs.push(Slab { forms: [lower, upper], variable });
             }
             [_] => self.is_even = false,
             _ => {}

@@ -1,15 +1,17 @@
 //! Undoes what file formats and modelling tools do to a model.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use quadric_model::{Interval, Model, Quadratic};
 
+use super::monotone;
 use crate::halt::Halt;
 
 /// A minimisation with the optimum and the variables of the original.
 pub(crate) struct Simplified<'a> {
     pub original: &'a Model,
-    pub model: Model,
+    pub model: Cow<'a, Model>,
     /// Variables that only stood for a quadratic, each with that quadratic. Here they are 0.
     folded: Vec<(usize, Quadratic)>,
 }
@@ -27,15 +29,25 @@ impl<'a> Simplified<'a> {
         }
         let folded = fold(&mut objective, &mut rows, &mut bounds);
 
+        rows.retain(|row| row.1 != Interval::from(..));
+        let mut is_in_row = vec![false; bounds.len()];
+        rows.iter().flat_map(|row| row.0.variables()).for_each(|i| is_in_row[i] = true);
+        monotone::fix(&objective, &is_in_row, &mut bounds);
+
         let mut model = Model::builder();
         for (name, bounds) in original.names().iter().zip(bounds) {
             model.variable(name, bounds);
         }
-        for (function, range) in rows.into_iter().filter(|row| row.1 != Interval::from(..)) {
+        for (function, range) in rows {
             model.row("", function, range);
         }
         model.minimise(objective);
-        Ok(Self { original, model: model.build()?, folded })
+        Ok(Self { original, model: Cow::Owned(model.build()?), folded })
+    }
+
+    /// For a minimisation that is a part of a simplified one.
+    pub fn unchanged(model: &'a Model) -> Self {
+        Self { original: model, model: Cow::Borrowed(model), folded: Vec::new() }
     }
 
     /// Gives the folded variables their values.

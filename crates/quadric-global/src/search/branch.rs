@@ -4,7 +4,9 @@ use ndarray::{Array2, Axis};
 use quadric_linop::vector::{add_scaled, dot, norm, scale};
 use quadric_sdp::Solution;
 
-use super::node::{Cut, Forms, Node, Sides, slabs};
+use super::layout::Layout;
+use super::node::{Forms, Node, Sides};
+
 use super::separate::MIN_WIDTH;
 use super::spread::Spread;
 use crate::dense::{congruence, eigenpairs, product, times};
@@ -17,11 +19,16 @@ const FALLBACK_PERIOD: usize = 4;
 const MIN_SHARE: f64 = 0.2;
 /// The children of a variable overlap by this share, so that rounding leaves no crack between them.
 const OVERLAP: f64 = 1e-12;
+/// Splitting a slab tightens every cut on it and adds no form, so it may lose this much less.
+const SLAB_SHARE: f64 = 0.5;
+/// Holding a variable removes all its spread, where splitting leaves about a third.
+const EXTREME_WEIGHT: f64 = 3.0;
 /// A smaller variance is rounding.
 const MIN_VARIANCE: f64 = 1e-16;
 
 pub(super) struct Splitter<'a> {
     pub enclosed: &'a Enclosed,
+    pub layout: &'a Layout,
     pub node: &'a Node,
     pub forms: &'a Forms,
     pub solution: &'a Solution,
@@ -37,21 +44,30 @@ impl Splitter<'_> {
             return Ok(self.split_at(self.spread.split(self.widest_coordinate())));
         }
         let cost = self.cost();
-        if self.is_box()
-            && let Some(sides) = self.costliest_variable(&cost)?
-        {
-            return Ok(self.split_variable(sides));
-        }
-        if self.enclosed.reduced.is_even {
+        if self.enclosed.reduced.is_even && !self.layout.is_box {
             return self.split_cone(&cost);
         }
-        Ok(self.split_at(self.spread.split(self.costliest_direction(self.spread, &cost)?)))
+        let (direction, loss) = self.costliest_direction(self.spread, &cost)?;
+        let least_loss = if self.layout.is_box { 0.0 } else { SLAB_SHARE * loss };
+        Ok(match self.costliest_slab(&cost)?.filter(|slab| slab.0 > least_loss) {
+            Some((_, sides)) if self.layout.is_extreme(sides) => self.hold(sides),
+            Some((_, sides)) => self.split_slab(sides),
+            None => self.split_at(self.spread.split(direction)),
+        })
     }
 
-    fn is_box(&self) -> bool {
-        let program = &self.enclosed.reduced.program;
-        let only_bounds = program.forms().nrows() == 2 * slabs(self.enclosed, true).len();
-        only_bounds && program.equalities().is_empty()
+    /// Each child holds the variable at one of its bounds.
+    fn hold(&self, [lower, upper]: Sides) -> Vec<Node> {
+        let child = |sides: Sides| {
+            let mut child = self.node.clone();
+            child.hold(sides);
+            child
+        };
+        match self.enclosed.reduced.is_even && self.node.is_root() {
+            // Of any point and its negative, one is at the lower bound.
+            true => vec![child([lower, upper])],
+            false => vec![child([lower, upper]), child([upper, lower])],
+        }
     }
 
     /// The curvature whose negative part the spread exploits: the objective's, and that of the
@@ -79,9 +95,9 @@ impl Splitter<'_> {
 
     /// Where `z` and `−z` tie, the mean says nothing, so split by planes through the origin.
     fn split_cone(&self, cost: &Array2<f64>) -> Result<Vec<Node>, Halt> {
-        if self.node.branches.is_empty() {
+        if self.node.is_root() {
             // Of any point and its negative, one lies on the first side.
-            let mut children = self.split_at(self.costliest_direction(self.spread, cost)?);
+            let mut children = self.split_at(self.costliest_direction(self.spread, cost)?.0);
             children.truncate(1);
             return Ok(children);
         }
@@ -93,10 +109,10 @@ impl Splitter<'_> {
         let Ok(spread) = Spread::new(&self.solution.moments, anchor) else {
             return Ok(self.split_at(self.spread.split(self.widest_coordinate())));
         };
-        Ok(self.split_at(spread.split(self.costliest_direction(&spread, cost)?)))
+        Ok(self.split_at(spread.split(self.costliest_direction(&spread, cost)?.0)))
     }
 
-    /// Each child gets a side of `form`, and that times the opposite support plane.
+    /// Each child gets a side of `form`.
     fn split_at(&self, mut form: Vec<f64>) -> Vec<Node> {
         let steepness = norm(&form[1..]);
         scale(&mut form, steepness.recip());
@@ -104,31 +120,34 @@ impl Splitter<'_> {
             return Vec::new();
         }
         let child = |sign: f64| {
-            let half_space: Vec<f64> = form.iter().map(|entry| sign * entry).collect();
-            let mut plane: Vec<f64> = half_space.iter().map(|entry| -entry).collect();
-            plane[0] = (self.enclosed.trace_bound - 1.0).sqrt();
-            let (mut child, number) = (self.node.clone(), self.forms.count());
-            child.branches.push((number, half_space));
-            child.add_cuts(vec![Cut::Tangent { form: number, plane }]);
+            let mut child = self.node.clone();
+            child.add_half_space(self.enclosed, form.iter().map(|entry| sign * entry).collect());
             child
         };
         vec![child(1.0), child(-1.0)]
     }
 
-    fn costliest_variable(&self, cost: &Array2<f64>) -> Result<Option<Sides>, Halt> {
-        let losses = product(cost, &product(&self.spread.root, &self.spread.root.t())?)?;
-        let loss = |sides: Sides| {
-            let form = self.forms.get(sides[0]);
-            (-dot(form, &times(&losses, form)), sides)
+    /// The slab along which the spread loses most, and that loss.
+    fn costliest_slab(&self, cost: &Array2<f64>) -> Result<Option<(f64, Sides)>, Halt> {
+        let is_open = |sides: &&Sides| {
+            MIN_SHARE * self.forms.width(**sides) > 2.0 * MIN_WIDTH && !self.node.is_held(sides[0])
         };
-        let variables = slabs(self.enclosed, true).into_iter();
-        let wide = variables.filter(|&sides| MIN_SHARE * self.forms.width(sides) > 2.0 * MIN_WIDTH);
-        let worst = wide.map(loss).max_by(|a, b| a.0.total_cmp(&b.0));
-        Ok(worst.filter(|(loss, _)| *loss > 0.0).map(|(_, sides)| sides))
+        let slabs: Vec<Sides> = self.layout.slabs.iter().filter(is_open).copied().collect();
+        let numbers: Vec<usize> = slabs.iter().map(|sides| sides[0]).collect();
+        let normals = self.forms.0.select(Axis(0), &numbers);
+        let loadings = product(&normals, &self.spread.root)?;
+        let covariances = product(&loadings, &self.spread.root.t())?;
+        let costs = product(&covariances, cost)?;
+        let loss = |(k, &sides): (usize, &Sides)| {
+            let variance = loadings.row(k).dot(&loadings.row(k)) + 1e-12;
+            let loss = -costs.row(k).dot(&covariances.row(k)) / variance;
+            (loss * if self.layout.is_extreme(sides) { EXTREME_WEIGHT } else { 1.0 }, sides)
+        };
+        Ok(slabs.iter().enumerate().map(loss).max_by(|a, b| a.0.total_cmp(&b.0)))
     }
 
     /// Each child moves one bound to the mean, which tightens every cut that has that bound in it.
-    fn split_variable(&self, sides: Sides) -> Vec<Node> {
+    fn split_slab(&self, sides: Sides) -> Vec<Node> {
         let width = self.forms.width(sides);
         let share = dot(self.forms.get(sides[0]), &self.spread.mean) / width;
         let share = share.clamp(MIN_SHARE, 1.0 - MIN_SHARE);
@@ -141,14 +160,19 @@ impl Splitter<'_> {
         vec![child(sides[0], share), child(sides[1], 1.0 - share)]
     }
 
-    /// The normal that is conjugate, in the cost, to the axis of the spread that loses most.
-    fn costliest_direction(&self, spread: &Spread, cost: &Array2<f64>) -> Result<Vec<f64>, Halt> {
+    /// The normal that is conjugate, in the cost, to the axis of the spread that loses most, and
+    /// that loss.
+    fn costliest_direction(
+        &self,
+        spread: &Spread,
+        cost: &Array2<f64>,
+    ) -> Result<(Vec<f64>, f64), Halt> {
         let (losses, mixtures) = eigenpairs(&congruence(cost, &spread.root)?)?;
         // Were the mean feasible, the losses would add up to the shortfall. If they cannot, the
         // fault is in rows that the multipliers make light of, and the longest axis is the safer cut.
         if -losses[0] * losses.len() as f64 <= self.shortfall {
-            return Ok(spread.root.column(losses.len() - 1).to_vec());
+            return Ok((spread.root.column(losses.len() - 1).to_vec(), self.shortfall));
         }
-        Ok(times(cost, &times(&spread.root, &mixtures.column(0).to_vec())))
+        Ok((times(cost, &times(&spread.root, &mixtures.column(0).to_vec())), -losses[0]))
     }
 }

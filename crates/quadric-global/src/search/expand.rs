@@ -1,36 +1,36 @@
 //! The work on one node: relax, descend, cut, and branch when cutting no longer pays.
 
-use quadric_core::{Observer, Progress};
-use quadric_sdp::{Options, Solution, Status};
+use quadric_core::Progress;
+use quadric_sdp::{Method, Options, Solution, Status};
 use quadric_tree::{Expansion, Visit};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+use super::SearchTree;
 use super::branch::Splitter;
+use super::coordinate::BoxDescent;
+use super::effort::{self, MAX_ROUNDS, Round};
+use super::face::Face;
+use super::layout::Layout;
 use super::node::{Forms, Node};
+use super::sample::Sampler;
 use super::separate::separate;
 use super::spread::Spread;
 use crate::halt::Halt;
 use crate::points::{Finder, Point};
 use crate::presolve::{Enclosed, Simplified};
 
-/// How much work a node deserves.
-struct Patience {
-    /// Descents from random points of the spread, beside the one from its mean.
-    samples: usize,
-    /// Cutting goes on while a round closes this share of what is left to the cutoff.
-    worthwhile: f64,
-}
-
-/// Every node inherits the root's cuts and points.
-const AT_THE_ROOT: Patience = Patience { samples: 3, worthwhile: 0.15 };
-const BELOW_THE_ROOT: Patience = Patience { samples: 1, worthwhile: 0.3 };
-/// Rounds that keep paying close the gap long before this.
-const MAX_ROUNDS: usize = 50;
+/// Random starts at the root, whose point every node inherits. Other nodes take one.
+const ROOT_SAMPLES: usize = 3;
+/// The root descends after every so many rounds.
+const DESCENT_PERIOD: usize = 3;
+/// Steps of splitting between two searches for cuts.
+const STEPS_PER_ROUND: usize = 25;
 /// A branching that closes less than this share of what is left is a stall.
 const STALL: f64 = 1e-3;
-/// A node is given up after this many stalls in a row.
-const MAX_STALLS: usize = 24;
+/// After this many stalls in a row, splitting is given up; after this many, the node.
+const ROUGH_STALLS: usize = 6;
+const MAX_STALLS: usize = 30;
 /// A relaxation is solved to this share of the gap allowed, and no more loosely than this.
 const GAP_SHARE: f64 = 0.02;
 const MAX_TOLERANCE: f64 = 1e-4;
@@ -40,9 +40,12 @@ const SHORTFALL_SHARE: f64 = 0.05;
 pub(crate) struct Brancher<'a> {
     problem: &'a Simplified<'a>,
     enclosed: &'a Enclosed,
+    layout: Layout,
+    box_descent: Option<BoxDescent<'a>>,
     seed: u64,
     /// Hears of the root's rounds, which can take long.
-    observer: &'a dyn Observer,
+    observer: &'a (dyn Fn(&Progress) + Sync),
+    review: &'a (dyn Fn(&SearchTree) + Sync),
 }
 
 impl<'a> Brancher<'a> {
@@ -50,13 +53,12 @@ impl<'a> Brancher<'a> {
         problem: &'a Simplified,
         enclosed: &'a Enclosed,
         seed: u64,
-        observer: &'a dyn Observer,
+        observer: &'a (dyn Fn(&Progress) + Sync),
+        review: &'a (dyn Fn(&SearchTree) + Sync),
     ) -> Self {
-        Self { problem, enclosed, seed, observer }
-    }
-
-    pub fn root(&self) -> Node {
-        Node::root(self.enclosed)
+        let layout = Layout::new(enclosed);
+        let box_descent = BoxDescent::new(enclosed, &layout);
+        Self { problem, enclosed, layout, box_descent, seed, observer, review }
     }
 }
 
@@ -64,134 +66,168 @@ impl quadric_tree::Brancher for Brancher<'_> {
     type Node = Node;
     type Point = Point;
 
-    fn expand(&self, node: Node, visit: &Visit) -> Expansion<Node, Point> {
+    fn expand(&self, node: &Node, visit: &Visit) -> Expansion<Node, Point> {
         let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
         rng.set_stream(visit.number + 1);
+        let finder = Finder::new(self.problem, &self.enclosed.reduced, visit.best);
         let mut work = Work {
             enclosed: self.enclosed,
+            layout: &self.layout,
             observer: self.observer,
             visit,
             forms: node.forms(self.enclosed),
-            node,
-            finder: Finder::new(self.problem, &self.enclosed.reduced, visit.best),
-            rng,
+            node: node.clone(),
+            sampler: Sampler { finder, box_descent: self.box_descent.as_ref(), rng },
             bound: visit.bound,
         };
         // After a breakdown the node stays a leaf, whose bound so far keeps the gap open.
         let children = work.run().unwrap_or_default();
         let expansion = Expansion::new(work.bound).with_children(children);
-        match work.finder.best {
+        match work.sampler.finder.best {
             Some(point) => expansion.with_point(point.value, point),
             None => expansion,
         }
+    }
+
+    fn size(&self, node: &Node) -> usize {
+        node.size()
+    }
+
+    fn review(&self, tree: &SearchTree) {
+        (self.review)(tree);
     }
 }
 
 struct Work<'a> {
     enclosed: &'a Enclosed,
-    observer: &'a dyn Observer,
+    layout: &'a Layout,
+    observer: &'a (dyn Fn(&Progress) + Sync),
     visit: &'a Visit<'a>,
     node: Node,
     forms: Forms,
-    finder: Finder<'a>,
-    rng: ChaCha8Rng,
+    sampler: Sampler<'a>,
     bound: f64,
 }
 
 impl Work<'_> {
     /// Raises the bound, and returns the children.
     fn run(&mut self) -> Result<Vec<Node>, Halt> {
-        let is_root = self.visit.number == 0;
-        let patience = if is_root { AT_THE_ROOT } else { BELOW_THE_ROOT };
+        let is_root = self.node.is_root();
+        let face = self.node.face(self.enclosed, &self.forms)?;
         // The parent's solution already shows which products with the new form will be needed.
-        self.cut()?;
-        let mut previous = f64::NEG_INFINITY;
+        self.cut(&face)?;
+        let mut before = None;
         for round in 0..=MAX_ROUNDS {
-            let solution = self.relax()?;
-            if self.is_pruned() {
-                break;
-            }
-            if let Status::Stopped(_) = solution.status {
-                return Ok(vec![self.node.clone()]);
-            }
-            let spread = Spread::about_mean(&solution.moments)?;
-            if is_root || round == 0 {
-                self.descend(&spread, patience.samples);
-            }
-            if is_root {
-                self.report();
-            }
+            let method = effort::method(self.layout, &self.node);
+            let solution = self.relax(&face, method)?;
             if self.is_pruned() {
                 break;
             }
             self.node.learn(&solution);
-            let reached = self.enclosed.reduced.model_bound(solution.bound);
-            let pays = reached - previous > patience.worthwhile * self.shortfall(reached);
-            if !(pays && round < MAX_ROUNDS && self.cut()?) {
-                return self.branch(&solution, &spread);
+            if let Status::Stopped(_) = solution.status {
+                return Ok(vec![self.node.clone()]);
             }
-            previous = reached;
+            // Splitting's first moments are too rough to start from.
+            let descends = match is_root {
+                true => round == 1 || round % DESCENT_PERIOD == 0 || self.layout.is_box,
+                false => round == 0 && method == Method::Interior,
+            };
+            if descends && self.descend(&solution, if is_root { ROOT_SAMPLES } else { 1 })? {
+                break;
+            }
+            if is_root {
+                self.report();
+            }
+
+            let (reduced, aim) = (&self.enclosed.reduced, self.aim());
+            let (bound, estimate) =
+                (reduced.model_bound(solution.bound), reduced.model_value(solution.estimate));
+            let now = Round { method, bound, estimate };
+            let has_failed = solution.status == Status::Stalled || round + 1 == MAX_ROUNDS;
+            if method == Method::Splitting && has_failed {
+                self.node.require_precision();
+                continue;
+            }
+            let pays = before.replace(now).is_none_or(|before| now.paid(before, aim, is_root));
+            let goes_on = pays || now.is_unsettled(aim, self.bound);
+            if goes_on && round < MAX_ROUNDS && (self.cut(&face)? || method == Method::Splitting) {
+                continue;
+            }
+            let is_due = !descends && (is_root || method == Method::Splitting);
+            if !(is_due && self.descend(&solution, 1)?) {
+                return self.branch(&solution);
+            }
+            break;
         }
         Ok(Vec::new())
     }
 
-    fn relax(&mut self) -> Result<Solution, Halt> {
+    fn relax(&mut self, face: &Face, method: Method) -> Result<Solution, Halt> {
         let reduced = &self.enclosed.reduced;
-        let relaxation = self.node.relaxation(self.enclosed, &self.forms)?;
-        let mut options = Options::default().with_tolerance(MAX_TOLERANCE);
+        let relaxation = self.node.relaxation(face, &self.forms)?;
+        let mut options = Options::default().with_method(method).with_tolerance(MAX_TOLERANCE);
+        if method == Method::Splitting {
+            options = options.with_iterations(STEPS_PER_ROUND);
+        }
         if self.cutoff().is_finite() {
-            let gap = (self.finder.best_value - self.cutoff()) / reduced.unit;
+            let gap = (self.sampler.finder.best_value - self.cutoff()) / reduced.unit;
             options = options
                 .with_cutoff(reduced.program_bound(self.cutoff()))
                 .with_tolerance(MAX_TOLERANCE.min(GAP_SHARE * gap))
                 .with_shortfall_share(SHORTFALL_SHARE);
         }
-        if let Some((moments, multipliers)) = &self.node.last {
-            options = options.with_start(moments, multipliers);
+        let start = self.node.last.as_ref().map(|last| (face.restrict(&last.moments), last));
+        if let Some((moments, last)) = &start {
+            options = options.with_start(moments, &last.multipliers).with_pace(last.pace);
         }
-        let solution = quadric_sdp::solve(&relaxation, &options, self.visit.budget)?;
+        let mut solution = quadric_sdp::solve(&relaxation, &options, self.visit.budget)?;
+        solution.moments = face.extend(&solution.moments);
         self.bound = self.bound.max(reduced.model_bound(solution.bound));
         Ok(solution)
     }
 
-    fn descend(&mut self, spread: &Spread, samples: usize) {
-        self.finder.descend_nearby(&spread.mean[1..], self.visit.budget);
-        for _ in 0..samples {
-            if self.is_pruned() {
-                return;
-            }
-            self.finder.descend(&spread.sample(&mut self.rng), self.visit.budget);
-        }
+    /// Looks for a better point; true if one prunes the node.
+    fn descend(&mut self, solution: &Solution, samples: usize) -> Result<bool, Halt> {
+        let (spread, bound) = (Spread::about_mean(&solution.moments)?, self.bound);
+        let prunes = |value: f64| self.visit.gap.is_closed(value, bound);
+        self.sampler.descend(&spread, samples, prunes, self.visit.budget);
+        Ok(self.is_pruned())
     }
 
     /// Adds cuts that the last solution violates; false if there are none.
-    fn cut(&mut self) -> Result<bool, Halt> {
-        let Some((moments, _)) = &self.node.last else { return Ok(false) };
-        let cuts = separate(self.enclosed, &self.forms, moments, &self.node.cuts)?;
+    fn cut(&mut self, face: &Face) -> Result<bool, Halt> {
+        let method = effort::method(self.layout, &self.node);
+        let wanted = effort::cuts_wanted(method, face.program.order());
+        let cuts = separate(self.enclosed, self.layout, &self.node, &self.forms, wanted)?;
         let found = !cuts.is_empty();
         self.node.add_cuts(cuts);
         Ok(found)
     }
 
-    fn branch(&mut self, solution: &Solution, spread: &Spread) -> Result<Vec<Node>, Halt> {
-        let shortfall = self.shortfall(self.bound);
+    fn branch(&mut self, solution: &Solution) -> Result<Vec<Node>, Halt> {
+        let shortfall = (self.aim() - self.bound).min(self.enclosed.reduced.unit);
         let rose = self.bound - self.visit.bound > STALL * shortfall;
         self.node.stalls = if rose { 0 } else { self.node.stalls + 1 };
-        if self.node.stalls > MAX_STALLS {
-            return Ok(Vec::new());
+        match self.node.stalls {
+            ROUGH_STALLS => self.node.require_precision(),
+            MAX_STALLS.. => return Ok(Vec::new()),
+            _ => {}
         }
-        let Self { enclosed, node, forms, .. } = &*self;
-        let shortfall = shortfall / enclosed.reduced.unit;
-        Splitter { enclosed, node, forms, solution, spread, shortfall }.split()
+        let Self { enclosed, layout, node, forms, .. } = &*self;
+        let (spread, shortfall) =
+            (&Spread::about_mean(&solution.moments)?, shortfall / enclosed.reduced.unit);
+        Splitter { enclosed, layout, node, forms, solution, spread, shortfall }.split()
     }
 
     fn cutoff(&self) -> f64 {
-        self.visit.gap.cutoff(self.finder.best_value)
+        self.visit.gap.cutoff(self.sampler.finder.best_value)
     }
 
-    /// How far `bound` is from pruning. Without a point, the objective's own size stands in.
-    fn shortfall(&self, bound: f64) -> f64 {
-        (self.cutoff() - bound).min(self.enclosed.reduced.unit)
+    /// The bound to strive for. Without a point, a rise by the objective's own size stands in.
+    fn aim(&self) -> f64 {
+        Some(self.cutoff())
+            .filter(|cutoff| cutoff.is_finite())
+            .unwrap_or(self.bound + self.enclosed.reduced.unit)
     }
 
     fn is_pruned(&self) -> bool {
@@ -200,8 +236,9 @@ impl Work<'_> {
 
     fn report(&self) {
         let mut progress = Progress::default();
-        (progress.objective, progress.bound) = (Some(self.finder.best_value), Some(self.bound));
+        progress.objective = Some(self.sampler.finder.best_value);
+        progress.bound = Some(self.bound);
         progress.open = 1;
-        self.observer.observe(&progress);
+        (self.observer)(&progress);
     }
 }

@@ -3,18 +3,20 @@
 //! A node is plain data. Forms are numbered: 0 is the constant 1, the program's follow, and those
 //! of branching come last. Every form is nonnegative on the node.
 
-use std::collections::HashMap;
-
 use ndarray::{Array2, aview1};
 use quadric_linop::vector::norm;
 use quadric_sdp::{Form, Multipliers, Relaxation};
 
+use super::face::Face;
+use super::layout::Layout;
 use crate::halt::Halt;
 use crate::presolve::Enclosed;
 
 /// A cut is idle if its multiplier is below this share of its surplus. A bolder share drops cuts
 /// that the next round has to find again.
-const IDLE: f64 = 0.03;
+const IDLE: f64 = 0.01;
+/// The interior-point method takes over a cut for each entry of `Y`, but no more than these.
+const MAX_HANDED_OVER: usize = 1500;
 
 /// The numbers of two forms with opposite gradients.
 pub(super) type Sides = [usize; 2];
@@ -34,13 +36,24 @@ pub(crate) struct Node {
     /// The forms that branching has set, in order. A number in use replaces that form by a
     /// tighter one, and so tightens its cuts; the next free number adds a form.
     pub(super) branches: Vec<(usize, Vec<f64>)>,
+    /// The bounds of the variables that are held at one of them, that one first.
+    pub(super) held: Vec<Sides>,
     /// The first `fixed_cuts` keep the relaxation bounded, and are never dropped.
     pub(super) cuts: Vec<Cut>,
     pub(super) fixed_cuts: usize,
     /// Where the last relaxation ended, with a multiplier for each cut that it had.
-    pub(super) last: Option<(Array2<f64>, Multipliers)>,
+    pub(super) last: Option<Iterate>,
     /// How many branchings in a row have left the bound where it was.
     pub(super) stalls: usize,
+    /// Whether splitting has proved too rough here.
+    pub(super) needs_precision: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Iterate {
+    pub moments: Array2<f64>,
+    pub multipliers: Multipliers,
+    pub pace: f64,
 }
 
 /// The forms of a node, one to a row.
@@ -53,6 +66,10 @@ impl Forms {
 
     pub fn get(&self, number: usize) -> &[f64] {
         self.0.row(number).to_slice().unwrap_or_default()
+    }
+
+    pub fn lengths(&self) -> Vec<f64> {
+        (0..self.count()).map(|number| norm(self.get(number))).collect()
     }
 
     /// The distance between two opposite forms' planes.
@@ -71,23 +88,94 @@ impl Forms {
     }
 }
 
-/// The sides of every slab, or only of the variables.
-pub(super) fn slabs(enclosed: &Enclosed, variables_only: bool) -> Vec<Sides> {
-    let slabs = enclosed.reduced.slabs.iter().filter(|slab| slab.is_variable || !variables_only);
-    slabs.map(|slab| slab.forms.map(|place| place + 1)).collect()
-}
-
 impl Node {
-    pub fn root(enclosed: &Enclosed) -> Self {
-        let cuts: Vec<Cut> = slabs(enclosed, false).into_iter().map(Cut::Product).collect();
-        Self { branches: Vec::new(), fixed_cuts: cuts.len(), cuts, last: None, stalls: 0 }
+    pub(super) fn root(layout: &Layout) -> Self {
+        let cuts: Vec<Cut> = layout.slabs.iter().copied().map(Cut::Product).collect();
+        Self {
+            branches: Vec::new(),
+            held: Vec::new(),
+            fixed_cuts: cuts.len(),
+            cuts,
+            last: None,
+            stalls: 0,
+            needs_precision: false,
+        }
+    }
+
+    pub(super) fn is_root(&self) -> bool {
+        self.branches.is_empty() && self.held.is_empty()
+    }
+
+    /// The bytes that it takes.
+    pub fn size(&self) -> usize {
+        let planes = self.cuts.iter().map(|cut| match cut {
+            Cut::Tangent { plane, .. } => plane.len(),
+            _ => 0,
+        });
+        let forms = self.branches.iter().map(|(_, form)| 4 + form.len());
+        let last = self.last.iter().map(|last| {
+            last.moments.len() + last.multipliers.rows.len() + last.multipliers.cuts.len()
+        });
+        let numbers: usize = planes.chain(forms).chain(last).sum();
+        size_of::<Self>() + size_of_val(&self.cuts[..]) + size_of::<f64>() * numbers
+    }
+
+    /// Adds a form with a gradient of length 1, and its product with the opposite support plane.
+    pub(super) fn add_half_space(&mut self, enclosed: &Enclosed, form: Vec<f64>) {
+        let mut plane: Vec<f64> = form.iter().map(|entry| -entry).collect();
+        plane[0] = (enclosed.trace_bound - 1.0).sqrt();
+        let number = self.form_count(enclosed);
+        self.branches.push((number, form));
+        self.add_cuts(vec![Cut::Tangent { form: number, plane }]);
+    }
+
+    fn form_count(&self, enclosed: &Enclosed) -> usize {
+        let stated = enclosed.reduced.program.forms().nrows();
+        1 + self.branches.iter().map(|branch| branch.0).fold(stated, usize::max)
+    }
+
+    /// Whether a form bounds a variable that is held.
+    pub(super) fn is_held(&self, number: usize) -> bool {
+        self.held.iter().any(|sides| sides.contains(&number))
+    }
+
+    /// Holds a variable where the first of its `sides` is zero, and drops the cuts that this empties.
+    pub(super) fn hold(&mut self, sides: Sides) {
+        self.held.push(sides);
+        let keeps: Vec<bool> = self
+            .cuts
+            .iter()
+            .map(|cut| match cut {
+                Cut::Product(numbers) => !numbers.iter().any(|number| sides.contains(number)),
+                Cut::Tangent { form, .. } => !sides.contains(form),
+                Cut::Triangle(slabs) => {
+                    slabs.iter().filter(|slab| self.is_held(slab[0])).count() < 2
+                }
+            })
+            .collect();
+        self.retain_cuts(&keeps);
+    }
+
+    fn retain_cuts(&mut self, keeps: &[bool]) {
+        self.fixed_cuts = keeps[..self.fixed_cuts].iter().filter(|&&keep| keep).count();
+        let mut verdicts = keeps.iter().chain(keeps);
+        self.cuts.retain(|_| verdicts.next() == Some(&true));
+        if let Some(Iterate { multipliers, .. }) = &mut self.last {
+            multipliers.cuts.retain(|_| verdicts.next() == Some(&true));
+        }
+    }
+
+    pub(super) fn face<'a>(&self, enclosed: &'a Enclosed, forms: &Forms) -> Result<Face<'a>, Halt> {
+        let held = self.held.iter().filter_map(|sides| {
+            let form = forms.get(sides[0]);
+            (1..form.len()).find(|&i| form[i] != 0.0).map(|i| (i, -form[0] / form[i]))
+        });
+        Face::new(enclosed, held.collect())
     }
 
     pub(super) fn forms(&self, enclosed: &Enclosed) -> Forms {
         let stated = enclosed.reduced.program.forms();
-        let count =
-            self.branches.iter().map(|branch| branch.0).fold(stated.nrows(), usize::max) + 1;
-        let mut forms = Array2::zeros((count, stated.ncols()));
+        let mut forms = Array2::zeros((self.form_count(enclosed), stated.ncols()));
         forms[[0, 0]] = 1.0;
         forms.slice_mut(ndarray::s![1..=stated.nrows(), ..]).assign(&stated);
         for (number, form) in &self.branches {
@@ -98,35 +186,37 @@ impl Node {
 
     pub(super) fn relaxation<'a>(
         &self,
-        enclosed: &'a Enclosed,
+        face: &'a Face,
         forms: &Forms,
     ) -> Result<Relaxation<'a>, Halt> {
-        let mut relaxation = Relaxation::new(&enclosed.reduced.program, enclosed.trace_bound);
-        // Keyed by a form's number twice, or by a slab's sides. Only forms in use are registered.
-        let mut known = HashMap::from([([0, 0], Form::ONE)]);
-        let mut register = |relaxation: &mut Relaxation, key: Sides| -> Result<Form, Halt> {
-            if let Some(&form) = known.get(&key) {
-                return Ok(form);
-            }
-            let form = match key[0] == key[1] {
-                true => relaxation.add_form(forms.get(key[0]))?,
-                false => relaxation.add_form(&forms.across(key))?,
+        let mut relaxation = Relaxation::new(&face.program, face.trace_bound);
+        // Only forms in use are registered: each as itself, and as the lower side of a slab.
+        let mut known = vec![[None; 2]; forms.count()];
+        known[0][0] = Some(Form::ONE);
+        let mut register = |relaxation: &mut Relaxation, [lower, upper]: Sides| {
+            let slot = &mut known[lower][usize::from(lower != upper)];
+            let form = match *slot {
+                Some(form) => form,
+                None if lower == upper => relaxation.add_form(&face.form(forms.get(lower)))?,
+                None => relaxation.add_form(&face.form(&forms.across([lower, upper])))?,
             };
-            known.insert(key, form);
-            Ok(form)
+            Ok::<_, Halt>(*slot.insert(form))
         };
+        let lengths = forms.lengths();
         for cut in &self.cuts {
             match cut {
                 &Cut::Product([a, b]) => {
-                    let weight = (norm(forms.get(a)) * norm(forms.get(b))).recip();
+                    let weight = (lengths[a] * lengths[b]).recip();
                     let (a, b) =
                         (register(&mut relaxation, [a, a])?, register(&mut relaxation, [b, b])?);
                     relaxation.add_cut(0.0, &[(weight, a, b)])?;
                 }
                 Cut::Tangent { form, plane } => {
-                    let weight = (norm(forms.get(*form)) * norm(plane)).recip();
-                    let (form, plane) =
-                        (register(&mut relaxation, [*form; 2])?, relaxation.add_form(plane)?);
+                    let weight = (lengths[*form] * norm(plane)).recip();
+                    let (form, plane) = (
+                        register(&mut relaxation, [*form; 2])?,
+                        relaxation.add_form(&face.form(plane))?,
+                    );
                     relaxation.add_cut(0.0, &[(weight, form, plane)])?;
                 }
                 Cut::Triangle(slabs) => {
@@ -147,23 +237,34 @@ impl Node {
 
     /// Remembers a solution, and drops the cuts that played no part in it.
     pub(super) fn learn(&mut self, solution: &quadric_sdp::Solution) {
-        let mut multipliers = solution.multipliers.clone();
-
-        let matters: Vec<bool> = (0..self.cuts.len())
-            .map(|index| {
-                index < self.fixed_cuts
-                    || multipliers.cuts[index] > IDLE * solution.surpluses[index]
+        let cuts = solution.multipliers.cuts.iter().zip(&solution.surpluses).enumerate();
+        let matters: Vec<bool> = cuts
+            .map(|(index, (&multiplier, surplus))| {
+                index < self.fixed_cuts || multiplier > IDLE * surplus
             })
             .collect();
-        let mut verdicts = matters.iter().chain(&matters);
-        self.cuts.retain(|_| verdicts.next() == Some(&true));
-        multipliers.cuts.retain(|_| verdicts.next() == Some(&true));
-        self.last = Some((solution.moments.clone(), multipliers));
+        let (moments, multipliers) = (solution.moments.clone(), solution.multipliers.clone());
+        self.last = Some(Iterate { moments, multipliers, pace: solution.pace });
+        self.retain_cuts(&matters);
+    }
+
+    /// Gives up splitting, here and below, and with it all but the weightiest cuts.
+    pub(super) fn require_precision(&mut self) {
+        self.needs_precision = true;
+        let Some(Iterate { moments, multipliers, .. }) = &self.last else { return };
+        let mut ranking: Vec<usize> = (self.fixed_cuts..self.cuts.len()).collect();
+        ranking.sort_by(|&a, &b| multipliers.cuts[b].total_cmp(&multipliers.cuts[a]));
+        let mut keeps = vec![true; self.cuts.len()];
+        ranking
+            .iter()
+            .skip((moments.len() / 2).min(MAX_HANDED_OVER))
+            .for_each(|&index| keeps[index] = false);
+        self.retain_cuts(&keeps);
     }
 
     pub(super) fn add_cuts(&mut self, cuts: Vec<Cut>) {
         self.cuts.extend(cuts);
-        if let Some((_, multipliers)) = &mut self.last {
+        if let Some(Iterate { multipliers, .. }) = &mut self.last {
             multipliers.cuts.resize(self.cuts.len(), 0.0);
         }
     }

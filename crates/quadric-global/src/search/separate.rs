@@ -5,13 +5,15 @@ use std::collections::HashSet;
 use ndarray::{Array2, ArrayRef2};
 use quadric_linop::vector::{dot, norm};
 
-use super::node::{Cut, Forms, Sides, slabs};
+use super::layout::Layout;
+use super::node::{Cut, Forms, Iterate, Node, Sides};
+
 use crate::dense::product;
 use crate::halt::Halt;
 use crate::presolve::Enclosed;
 
-/// More cuts in a round save rounds, but the cost of a round grows with the cube of their number.
-const CUTS_PER_VARIABLE: usize = 2;
+/// Each tangent plane is a new dense form, and a few at a time do as well as many.
+const VARIABLES_PER_PLANE: usize = 4;
 /// A form may take part in this many times its even share of a round's cuts.
 const MAX_CROWDING: usize = 4;
 /// Puts a triangle's violation on the scale of a product's.
@@ -21,46 +23,49 @@ const MIN_VIOLATION: f64 = 1e-9;
 /// Across a narrower slab, rounding would be magnified too much for triangle cuts to be safe.
 pub(super) const MIN_WIDTH: f64 = 1e-3;
 
-/// Cuts that are not among `present`, the most violated first.
+/// Up to `wanted` cuts that the node lacks, the most violated first.
 pub(super) fn separate(
     enclosed: &Enclosed,
+    layout: &Layout,
+    node: &Node,
     forms: &Forms,
-    moments: &ArrayRef2<f64>,
-    present: &[Cut],
+    wanted: usize,
 ) -> Result<Vec<Cut>, Halt> {
-    let wanted = CUTS_PER_VARIABLE * moments.nrows() + 10;
+    let Some(Iterate { moments, .. }) = &node.last else { return Ok(Vec::new()) };
     let images = product(&forms.0, moments)?;
-    let lengths: Vec<f64> = (0..forms.count()).map(|number| norm(forms.get(number))).collect();
+    let mut lengths = forms.lengths();
+    // An infinite length leaves no violation, and so no cut.
+    node.held.iter().flatten().for_each(|&number| lengths[number] = f64::INFINITY);
+    let is_wide = |sides: &Sides| forms.width(*sides) > MIN_WIDTH && !node.is_held(sides[0]);
+    let slabs: Vec<Sides> = layout.variables.iter().copied().filter(is_wide).collect();
     let mut found = products(forms, &images, &lengths)?;
-    found.extend(tangents(enclosed, &images, &lengths)?);
-    found.extend(triangles(enclosed, forms, moments)?);
+    let mut planes = tangents(enclosed, &images, &lengths)?;
+    planes.sort_by(|a, b| b.0.total_cmp(&a.0));
+    found.extend(planes.into_iter().take(10 + moments.nrows() / VARIABLES_PER_PLANE));
+    found.extend(triangles(&slabs, forms, moments)?);
     found.sort_by(|a, b| b.0.total_cmp(&a.0));
 
     // Cuts on the same few forms mend the same fault, so no form may take too large a share.
     let share = (MAX_CROWDING * wanted / forms.count()).max(2);
     let mut uses = vec![0; forms.count()];
-    let mut seen: HashSet<Vec<usize>> = present.iter().filter_map(key).collect();
+    let present: HashSet<[usize; 3]> = node.cuts.iter().map(members).collect();
     let chosen = found.into_iter().map(|(_, cut)| cut).filter(|cut| {
         let numbers = members(cut);
         let fresh = numbers.iter().all(|&number| uses[number] < share)
-            && key(cut).is_none_or(|key| seen.insert(key));
+            && (matches!(cut, Cut::Tangent { .. }) || !present.contains(&numbers));
         numbers.iter().for_each(|&number| uses[number] += usize::from(fresh && number > 0));
         fresh
     });
     Ok(chosen.take(wanted).collect())
 }
 
-fn members(cut: &Cut) -> Vec<usize> {
-    match cut {
-        Cut::Product(numbers) => numbers.to_vec(),
-        Cut::Tangent { form, .. } => vec![*form],
-        Cut::Triangle(slabs) => slabs.iter().map(|sides| sides[0]).collect(),
+/// The forms in a cut, padded with the constant. They identify a product or a triangle.
+fn members(cut: &Cut) -> [usize; 3] {
+    match *cut {
+        Cut::Product([a, b]) => [a, b, 0],
+        Cut::Tangent { form, .. } => [form, 0, 0],
+        Cut::Triangle(slabs) => slabs.map(|sides| sides[0]),
     }
-}
-
-/// What identifies a cut from a finite family.
-fn key(cut: &Cut) -> Option<Vec<usize>> {
-    (!matches!(cut, Cut::Tangent { .. })).then(|| members(cut))
 }
 
 fn products(forms: &Forms, images: &Array2<f64>, lengths: &[f64]) -> Result<Vec<(f64, Cut)>, Halt> {
@@ -104,12 +109,10 @@ fn tangents(
 }
 
 fn triangles(
-    enclosed: &Enclosed,
+    slabs: &[Sides],
     forms: &Forms,
     moments: &ArrayRef2<f64>,
 ) -> Result<Vec<(f64, Cut)>, Halt> {
-    let slabs: Vec<Sides> =
-        slabs(enclosed, true).into_iter().filter(|&sides| forms.width(sides) > MIN_WIDTH).collect();
     let across: Vec<Vec<f64>> = slabs.iter().map(|&sides| forms.across(sides)).collect();
     let across = Array2::from_shape_fn((slabs.len(), moments.nrows()), |(slab, i)| across[slab][i]);
     let values = product(&product(&across, moments)?, &across.t())?;
@@ -118,23 +121,27 @@ fn triangles(
     };
 
     let mut found = Vec::new();
+    let values = Forms(values);
+    let mut worst = vec![0.0; slabs.len()];
     for (a, b) in (0..slabs.len()).flat_map(|a| (a + 1..slabs.len()).map(move |b| (a, b))) {
+        // Of the four ways to turn three slabs, the lowest `ab + bc + ca` is this.
+        let (of_a, of_b, ab) = (values.get(a), values.get(b), values.get(a)[b]);
+        for ((worst, ac), bc) in worst[b + 1..].iter_mut().zip(&of_a[b + 1..]).zip(&of_b[b + 1..]) {
+            let (same, opposite) = ((ac + bc).abs() - ab, (ac - bc).abs() + ab);
+            *worst = if same > opposite { same } else { opposite };
+        }
         // Only the best third slab for each pair, which keeps the list of size n².
-        let mut best = (1e3 * MIN_VIOLATION, None);
-        for c in b + 1..slabs.len() {
-            let (ab, ac, bc) = (values[[a, b]], values[[a, c]], values[[b, c]]);
-            for (p, q) in [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)] {
-                let violation = -(1.0 + p * ab + q * ac + p * q * bc);
-                if violation > best.0 {
-                    best = (violation, Some((p, q, c)));
-                }
+        let mut best = (1.0 + 1e3 * MIN_VIOLATION, 0);
+        for (c, &worst) in worst.iter().enumerate().skip(b + 1) {
+            if worst > best.0 {
+                best = (worst, c);
             }
         }
-        if let (violation, Some((p, q, c))) = best {
-            found.push((
-                TRIANGLE_WEIGHT * violation,
-                Cut::Triangle([slabs[a], turned(b, p), turned(c, q)]),
-            ));
+        if let (worst, c @ 1..) = best {
+            let p = if (of_a[c] + of_b[c]).abs() - ab == worst { 1.0 } else { -1.0 };
+            let q = -(of_a[c] + p * of_b[c]);
+            let cut = Cut::Triangle([slabs[a], turned(b, p), turned(c, q)]);
+            found.push((TRIANGLE_WEIGHT * (worst - 1.0), cut));
         }
     }
     Ok(found)

@@ -1,0 +1,168 @@
+//! What comes before the tree: a direct method, an enclosure, and the first descents.
+
+use quadric_core::{Gap, Progress};
+use quadric_model::{Model, ModelBuilder};
+
+use super::{Block, Stage, Task};
+use crate::halt::Halt;
+use crate::open::{find_ray, lagrangian_bound, proves_empty};
+use crate::plan::{Route, dense_bytes};
+use crate::points::{Finder, normal};
+use crate::presolve::{Effort, Enclosed, Reduced, Region, enclose, missing_bounds};
+use crate::search::stationary_bound;
+use crate::{one_row, sparse};
+
+/// The relaxation resolves about this many parts of the objective's range. A finer gap calls for
+/// a smaller region.
+const RESOLUTION: f64 = 1e7;
+/// How often the region may be shrunk around the points better than the best.
+const MAX_REFOCUSINGS: usize = 3;
+/// The level that refocusing keeps lies this many gaps above the best, to leave an interior.
+const HEADROOM: f64 = 100.0;
+/// Descents from random points when there is no relaxation to guide them.
+const BLIND_STARTS: usize = 8;
+/// What a sparse method leaves unproved is made dense only up to this size. Beyond it, finding
+/// the bounds alone would take hours.
+const MAX_DENSIFIED: usize = 600;
+
+impl Block<'_> {
+    /// The region that is left to search. With `None` the block is settled, as its stage tells.
+    pub(super) fn prepare(&mut self, task: &Task) -> Result<Option<Enclosed>, Halt> {
+        task.budget.check()?;
+        let (point, bound) = self.solve_directly(task)?;
+        self.best = point.filter(|point| point.value < self.best_value()).or(self.best.take());
+        self.bound = self.bound.max(bound);
+        if self.is_closed(task.gap) {
+            return Ok(None);
+        }
+        task.budget.check()?;
+        if self.route.is_sparse() {
+            if self.variables.len() > MAX_DENSIFIED {
+                let missing = missing_bounds(&self.problem.model, task.budget)?;
+                if !missing.is_empty() && bound == f64::NEG_INFINITY {
+                    self.stage = Stage::Open(missing);
+                }
+                return Ok(None);
+            }
+            let (kept, working) = dense_bytes(&self.problem.model);
+            task.budget.check_memory((kept + working) as usize)?;
+        }
+        let region = self.examine(&self.problem.model, Effort::Quick, task)?;
+        match self.refocus(region, task)? {
+            _ if self.is_closed(task.gap) => {}
+            Region::Enclosed(enclosed) => return Ok(Some(enclosed)),
+            Region::Open(reduced, missing) => {
+                self.stage = Stage::Open(missing);
+                let found =
+                    find_ray(self.problem, &reduced, &self.best, &mut self.rng, task.budget)?;
+                if let Some((point, ray)) = found {
+                    (self.best, self.stage) = (Some(point), Stage::Unbounded(ray));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn solve_directly(&self, task: &Task) -> Result<sparse::Findings, Halt> {
+        let nothing = (None, f64::NEG_INFINITY);
+        match self.route {
+            Route::OneRow => Ok(one_row::solve(self.problem, task.budget).unwrap_or(nothing)),
+            Route::BranchAndCut => Ok(nothing),
+            route => match sparse::solve(route, self.problem, task.budget) {
+                Err(Halt::Breakdown) => Ok(nothing),
+                outcome => outcome,
+            },
+        }
+    }
+
+    /// Shrinks a region that is open, or too large for the gap, to the points near the best.
+    fn refocus(&mut self, mut region: Region, task: &Task) -> Result<Region, Halt> {
+        let mut last_unit = f64::INFINITY;
+        for _ in 0..MAX_REFOCUSINGS {
+            let unit = match &region {
+                Region::Enclosed(enclosed) if self.is_resolvable(enclosed, task.gap) => break,
+                Region::Enclosed(enclosed) => enclosed.reduced.unit,
+                Region::Open(..) if self.best.is_none() => break,
+                Region::Open(..) => f64::MAX,
+            };
+            if self.is_closed(task.gap) || unit >= 0.1 * last_unit {
+                break;
+            }
+            last_unit = unit;
+            match self.examine(&self.below_best(task.gap)?, Effort::Thorough, task) {
+                Ok(smaller @ Region::Enclosed(_)) => region = smaller,
+                Ok(Region::Open(..)) | Err(Halt::Breakdown) => break,
+                Err(halt) => return Err(halt),
+            }
+        }
+        Ok(region)
+    }
+
+    /// Encloses `model`, descends, and takes whatever bound the multipliers give. That settles
+    /// convex models, and most with one row.
+    fn examine(&mut self, model: &Model, effort: Effort, task: &Task) -> Result<Region, Halt> {
+        let (region, floor) = enclose(model, effort, task.budget)?;
+        self.bound = self.bound.max(floor);
+        match &region {
+            Region::Enclosed(enclosed) => {
+                self.descend(&enclosed.reduced, 1, task, |local| {
+                    stationary_bound(enclosed, local)
+                })?;
+            }
+            Region::Open(reduced, _) => {
+                self.descend(reduced, BLIND_STARTS, task, |local| {
+                    lagrangian_bound(&reduced.program, local)
+                })?;
+                if self.best.is_none() && proves_empty(&reduced.program, task.budget)? {
+                    return Err(Halt::Empty);
+                }
+            }
+        }
+        Ok(region)
+    }
+
+    fn descend(
+        &mut self,
+        reduced: &Reduced,
+        starts: usize,
+        task: &Task,
+        bound: impl Fn(&quadric_local::Solution) -> Result<f64, Halt>,
+    ) -> Result<(), Halt> {
+        let mut finder = Finder::new(self.problem, reduced, self.best_value());
+        for start in 0..starts {
+            let z =
+                normal(&mut self.rng, reduced.frame.dimension(), 0.1 * 2_f64.powi(start as i32));
+            let local = finder.descend(&z, task.budget);
+            self.best = finder.best.take().or(self.best.take());
+            task.budget.check()?;
+            if let Some(local) =
+                local.filter(|local| local.status == quadric_local::Status::Stationary)
+            {
+                self.bound =
+                    self.bound.max(reduced.model_bound(bound(&local).unwrap_or(f64::NEG_INFINITY)));
+            }
+            let mut progress = Progress::default();
+            (progress.objective, progress.bound) = (Some(self.best_value()), Some(self.bound));
+            (task.report)(&progress);
+            if self.is_closed(task.gap) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// The model with a row that keeps only points about as good as the best.
+    fn below_best(&self, gap: Gap) -> Result<Model, Halt> {
+        let mut narrowed = ModelBuilder::from(Model::clone(&self.problem.model));
+        if let Some(best) = &self.best {
+            let level = best.value + HEADROOM * self.tolerance(gap);
+            narrowed.row("", self.problem.model.objective().clone(), ..=level);
+        }
+        Ok(narrowed.build()?)
+    }
+
+    fn is_resolvable(&self, enclosed: &Enclosed, gap: Gap) -> bool {
+        let range = enclosed.reduced.unit * enclosed.trace_bound.sqrt();
+        self.best.is_some() && range <= RESOLUTION * self.tolerance(gap)
+    }
+}

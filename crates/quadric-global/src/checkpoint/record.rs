@@ -1,0 +1,36 @@
+//! The state of a block's search, in the model's own terms.
+//!
+//! Nothing here depends on the frame, the cuts or the solver, so any release can take it up.
+
+use quadric_model::{Constraint, Quadratic};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Record {
+    /// The places of the block's variables in the model. All else counts within the block.
+    pub variables: Vec<usize>,
+    pub point: Option<Vec<f64>>,
+    /// No point of the block is lower.
+    pub bound: f64,
+    /// No point outside the open regions is lower than both this and the point.
+    pub closed_bound: f64,
+    /// Affine functions.
+    pub planes: Vec<Quadratic>,
+    pub open: Vec<OpenRegion>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct OpenRegion {
+    pub bound: f64,
+    /// The planes that are not negative on it.
+    pub planes: Vec<usize>,
+    /// The bounds that hold with equality on it.
+    pub held: Vec<Constraint>,
+}
+
+impl Record {
+    /// A block whose search has not begun.
+    pub fn whole(variables: Vec<usize>, point: Option<Vec<f64>>, bound: f64) -> Self {
+        let open = vec![OpenRegion { bound, planes: Vec::new(), held: Vec::new() }];
+        Self { variables, point, bound, closed_bound: f64::INFINITY, planes: Vec::new(), open }
+    }
+}

@@ -1,0 +1,114 @@
+//! The status, the point and the bound that the blocks add up to.
+
+use quadric_core::Gap;
+use quadric_model::{Constraint, Evidence, Solution, SolveError, Status};
+
+use crate::block::{Block, Stage};
+use crate::halt::Halt;
+use crate::open::completed_ray;
+use crate::points::Point;
+use crate::presolve::Simplified;
+
+/// The blocks of a model, with what they have found.
+pub(crate) struct Findings<'a, 'b> {
+    pub whole: &'a Simplified<'a>,
+    pub blocks: &'a [Block<'b>],
+}
+
+impl Findings<'_, '_> {
+    pub fn is_closed(&self, gap: Gap) -> bool {
+        self.point().is_some_and(|point| gap.is_closed(point.value, self.bound()))
+    }
+
+    /// `halt` is what ended the work, if anything did.
+    pub fn conclude(&self, halt: Option<Halt>, gap: Gap) -> Result<Solution, SolveError> {
+        let (best, missing) = (self.point(), self.missing_bounds());
+        let unproved = if best.is_some() { Status::Feasible } else { Status::Unknown };
+        let is_unbounded =
+            self.blocks.iter().any(|block| matches!(block.stage, Stage::Unbounded(_)));
+        let (status, evidence) = match (halt, &best) {
+            (_, Some(best)) if is_unbounded => {
+                (Status::Unbounded, self.ray(&best.x).map(Evidence::Ray))
+            }
+            _ if self.is_closed(gap) => (Status::Optimal, None),
+            (Some(Halt::Empty), _) => (Status::Infeasible, None),
+            (Some(Halt::Stopped(stop)), _) => (stop.into(), None),
+            _ if !missing.is_empty() => (unproved, Some(Evidence::MissingBounds(missing))),
+            (Some(Halt::Breakdown), None) => return unstarted(Halt::Breakdown),
+            _ => (unproved, Some(Evidence::PrecisionLimit)),
+        };
+        let sign = self.whole.original.sense().sign();
+        let in_sense = |value: f64| value.is_finite().then_some(sign * value + 0.0);
+        let value = best.as_ref().map_or(f64::INFINITY, |point| point.value);
+        let mut solution = Solution::new(status);
+        solution.objective = in_sense(value);
+        solution.bound = in_sense(self.bound().min(value))
+            .filter(|_| !matches!(status, Status::Unbounded | Status::Infeasible));
+        (solution.x, solution.evidence) = (best.map(|point| point.x), evidence);
+        solution.nodes = self.blocks.iter().map(|block| block.nodes).sum();
+        Ok(solution)
+    }
+
+    fn point(&self) -> Option<Point> {
+        if let [block] = self.blocks {
+            return block.best.clone();
+        }
+        let mut x = vec![0.0; self.whole.model.bounds().len()];
+        for block in self.blocks {
+            block
+                .variables
+                .iter()
+                .zip(&block.best.as_ref()?.x)
+                .for_each(|(&i, &value)| x[i] = value);
+        }
+        Point::checked(self.whole, x)
+    }
+
+    fn bound(&self) -> f64 {
+        let bounds = self.blocks.iter().map(|block| block.bound.min(block.best_value()));
+        let size: f64 = bounds.clone().map(f64::abs).sum();
+        let rounding = match self.blocks.len() {
+            1 => 0.0,
+            count => f64::EPSILON * count as f64 * size,
+        };
+        (bounds.sum::<f64>() - rounding).max(f64::NEG_INFINITY)
+    }
+
+    fn ray(&self, x: &[f64]) -> Option<Vec<f64>> {
+        let (block, ray) = self.blocks.iter().find_map(|block| match &block.stage {
+            Stage::Unbounded(ray) => Some((block, ray.as_ref()?)),
+            _ => None,
+        })?;
+        let mut direction = vec![0.0; x.len()];
+        block.variables.iter().zip(ray).for_each(|(&i, &rate)| direction[i] = rate);
+        if self.blocks.len() > 1 {
+            completed_ray(self.whole, x, direction)
+        } else {
+            Some(direction)
+        }
+    }
+
+    fn missing_bounds(&self) -> Vec<Constraint> {
+        let mut missing = Vec::new();
+        for block in self.blocks {
+            let Stage::Open(bounds) = &block.stage else { continue };
+            missing.extend(bounds.iter().map(|&bound| match bound {
+                Constraint::Lower(i) => Constraint::Lower(block.variables[i]),
+                Constraint::Upper(i) => Constraint::Upper(block.variables[i]),
+                other => other,
+            }));
+        }
+        missing
+    }
+}
+
+/// The result of a run that `halt` ended with nothing found.
+pub(crate) fn unstarted(halt: Halt) -> Result<Solution, SolveError> {
+    match halt {
+        Halt::Empty => Ok(Solution::new(Status::Infeasible)),
+        Halt::Stopped(stop) => Ok(Solution::new(stop.into())),
+        Halt::Breakdown => Err(SolveError::Unsupported(
+            "the model's numbers span more than double precision can hold; rescale it".into(),
+        )),
+    }
+}
