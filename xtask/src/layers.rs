@@ -9,11 +9,18 @@ use crate::{Outcome, workspace_root};
 const LAYERS: &[&[&str]] = &[
     &["quadric-core", "quadric-factor", "quadric-linop"],
     &["quadric-eigen", "quadric-ellipsoid", "quadric-model", "quadric-tree"],
-    &["quadric-convex", "quadric-io", "quadric-sdp", "quadric-testgen", "quadric-trs"],
+    &[
+        "quadric-convex",
+        "quadric-io",
+        "quadric-sdp",
+        "quadric-testgen",
+        "quadric-trs",
+        "quadric-verify",
+    ],
     &["quadric-bundle", "quadric-local", "quadric-region"],
     &["quadric-cppa", "quadric-ebl", "quadric-global"],
     &["quadric"],
-    &["quadric-cli", "xtask"],
+    &["quadric-benches", "quadric-cli", "xtask"],
 ];
 
 /// Only this crate may name a back end.

@@ -15,15 +15,17 @@ type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 enum Task {
     /// Check that every crate depends only on lower layers
     Layers,
-    /// Run a benchmark and print its table
-    #[command(subcommand)]
-    Bench(bench::Bench),
+    /// Run a benchmark and print its table; by default, the engine on a few generated models
+    Bench {
+        #[command(subcommand)]
+        which: Option<bench::Bench>,
+    },
 }
 
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Layers => layers::run(),
-        Task::Bench(bench) => bench.run(),
+        Task::Bench { which } => which.map_or_else(bench::run_short, |bench| bench.run()),
     };
     if let Err(failure) = &outcome {
         eprintln!("error: {failure}");

@@ -8,6 +8,7 @@ mod generate;
 mod info;
 mod solve;
 mod trs;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -30,6 +31,8 @@ struct Cli {
 enum Command {
     /// Solve a model to global optimality
     Solve(solve::Arguments),
+    /// Check a certificate, and print the interval that it proves for the optimum
+    Verify(verify::Arguments),
     /// Describe a model: its size, the convexity of each part, and the method that would run
     Info(info::Arguments),
     /// Write a model in another format
@@ -42,20 +45,24 @@ enum Command {
     Generate(generate::Arguments),
 }
 
+impl Command {
+    fn run(&self) -> Result<ExitCode, Failure> {
+        match self {
+            Self::Solve(arguments) => solve::run(arguments),
+            Self::Verify(arguments) => return verify::run(arguments),
+            Self::Info(arguments) => info::run(arguments),
+            Self::Convert(arguments) => convert::run(arguments),
+            Self::Trs(arguments) => trs::run(arguments),
+            Self::Eigs(arguments) => eigs::run(arguments),
+            Self::Generate(arguments) => generate::run(arguments),
+        }
+        .map(|()| ExitCode::SUCCESS)
+    }
+}
+
 fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
-        Command::Solve(arguments) => solve::run(&arguments),
-        Command::Info(arguments) => info::run(&arguments),
-        Command::Convert(arguments) => convert::run(&arguments),
-        Command::Trs(arguments) => trs::run(&arguments),
-        Command::Eigs(arguments) => eigs::run(&arguments),
-        Command::Generate(arguments) => generate::run(&arguments),
-    };
-    outcome.map_or_else(
-        |failure| {
-            console::tell("error", failure);
-            ExitCode::from(BAD_INPUT)
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    Cli::parse().command.run().unwrap_or_else(|failure| {
+        console::tell("error", failure);
+        ExitCode::from(BAD_INPUT)
+    })
 }

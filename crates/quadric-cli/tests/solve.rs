@@ -170,3 +170,30 @@ fn bad_input_is_refused_with_its_cause() {
     assert_refused(solve(&path, &["--memory-limit", "1e-7"]), "would take about");
     assert_eq!(fs::read_to_string(&path).unwrap(), BILINEAR);
 }
+
+#[test]
+fn a_certificate_is_verified_or_rejected_with_its_reason() {
+    let (folder, path) = saved(BILINEAR);
+    let certificate = folder.path().join("proof");
+    assert!(solve(&path, &["--certificate"]).arg(&certificate).output().unwrap().status.success());
+    let verify = |model: &Path| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_quadric"));
+        command.arg("verify").arg(model).arg(&certificate);
+        command
+    };
+    let proof = parsed(verify(&path).arg("--json").output().unwrap());
+    assert_eq!(proof["status"], "verified");
+    assert!((10.0..=10.001).contains(&proof["bound"].as_f64().unwrap()));
+    assert!(
+        String::from_utf8(verify(&path).output().unwrap().stdout)
+            .unwrap()
+            .contains("maximum    in [9.99")
+    );
+
+    let output = verify(&saved(&BILINEAR.replace("<= 5", "<= 6")).1).output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("claims the bound 10.0"));
+    fs::remove_file(&certificate).unwrap();
+    assert_refused(verify(&path), "cannot read");
+    assert_refused(solve(&path, &["--certificate", "/no/such/proof"]), "cannot write");
+}

@@ -9,6 +9,9 @@ use crate::open::completed_ray;
 use crate::points::Point;
 use crate::presolve::Simplified;
 
+const UNCERTIFIED: &str = "the certificate proves less than this run found: its checker needs a \
+                           region that encloses the feasible set, in a size that can be made dense";
+
 /// The blocks of a model, with what they have found.
 pub(crate) struct Findings<'a, 'b> {
     pub whole: &'a Simplified<'a>,
@@ -45,6 +48,9 @@ impl Findings<'_, '_> {
         solution.bound = in_sense(self.bound().min(value))
             .filter(|_| !matches!(status, Status::Unbounded | Status::Infeasible));
         (solution.x, solution.evidence) = (best.map(|point| point.x), evidence);
+        if self.certified_bound() < self.bound() {
+            solution.warnings.push(UNCERTIFIED.into());
+        }
         solution.nodes = self.blocks.iter().map(|block| block.nodes).sum();
         Ok(solution)
     }
@@ -65,7 +71,19 @@ impl Findings<'_, '_> {
     }
 
     fn bound(&self) -> f64 {
-        let bounds = self.blocks.iter().map(|block| block.bound.min(block.best_value()));
+        self.total(|block| block.bound)
+    }
+
+    /// What the certificate's steps prove.
+    pub fn certified_bound(&self) -> f64 {
+        self.total(|block| block.certified.unwrap_or(block.bound))
+    }
+
+    fn total(&self, bound: impl Fn(&Block) -> f64) -> f64 {
+        let bounds = self.blocks.iter().map(|block| bound(block).min(block.best_value()));
+        if bounds.clone().any(|bound| bound == f64::INFINITY) {
+            return f64::INFINITY;
+        }
         let size: f64 = bounds.clone().map(f64::abs).sum();
         let rounding = match self.blocks.len() {
             1 => 0.0,

@@ -4,7 +4,7 @@
 use quadric_core::Budget;
 use quadric_model::{Constraint, Interval, Model, Options, Status};
 
-use crate::engine;
+use crate::engine::{self, Files};
 
 /// The evidence should not cost much more than the verdict, so the probes are rationed. When they
 /// run out, the set is still a conflict but may not be a minimal one.
@@ -40,7 +40,8 @@ pub(crate) fn isolate(
             rest.drain(start..conflict.len().min(start + chunk));
             let allowance = budget.with_steps(spare.min(2 * nodes + 20));
             let verdict = restrict(model, &rest)
-                .and_then(|part| engine::solve(&part, &options, &allowance, None).ok());
+                .and_then(|part| engine::solve(&part, &options, &allowance, Files::default()).ok())
+                .map(|(verdict, _)| verdict);
             (probes, ration) = (probes + 1, ration.saturating_sub(rest.len()));
             spare = spare.saturating_sub(verdict.as_ref().map_or(0, |verdict| verdict.nodes));
             if verdict.is_some_and(|verdict| verdict.status == Status::Infeasible) {

@@ -4,12 +4,13 @@ use quadric_core::{Budget, Gap, Progress, Stop};
 use quadric_model::{Model, Options, Solution, SolveError};
 
 use crate::block::{Block, Task};
-use crate::checkpoint::{Journal, Record};
+use crate::certificate::{Notary, Step};
+use crate::checkpoint::{Earlier, Journal, Record};
 use crate::conclusion::{Findings, unstarted};
 use crate::halt::Halt;
 use crate::plan::{Plan, Route};
 use crate::presolve::Simplified;
-use crate::split::split;
+use crate::split::{Piece, split};
 use crate::tally::Tally;
 
 /// Blocks take turns, each this many times as long as the last, so that all have a bound early.
@@ -19,40 +20,53 @@ const MAX_TURNS: u32 = 64;
 /// Where the blocks' values cancel, their gaps are narrowed by this much more than now seems needed.
 const CAUTION: f64 = 0.7;
 
-/// A checkpoint to keep, and the search that it holds.
-pub(crate) type Resumption<'a> = (&'a Journal, Vec<Record>);
+/// What a run reads and writes.
+#[derive(Default)]
+pub(crate) struct Files<'a> {
+    pub journal: Option<&'a Journal>,
+    pub earlier: Earlier,
+    pub notary: Notary<'a>,
+}
 
-/// Solves the model, but for the conflict of an infeasible one.
+/// Solves the model, but for the conflict of an infeasible one. Beside the solution is the lower
+/// bound that the notary's steps prove.
 pub(crate) fn solve(
     model: &Model,
     options: &Options,
     budget: &Budget,
-    resumption: Option<Resumption>,
-) -> Result<Solution, SolveError> {
-    let solved = with_blocks(model, options, |whole, blocks, plan| {
+    Files { journal, earlier, notary }: Files,
+) -> Result<(Solution, f64), SolveError> {
+    let solved = with_blocks(model, options, notary, |whole, blocks, plan| {
         let memory = options.limits().memory().checked_sub(plan.memory);
         let memory = memory.ok_or_else(|| too_large(plan, options.limits().memory()))?;
-        let (journal, records) = resumption.unzip();
-        let mut run = Run { whole, options, budget, memory, journal, blocks };
-        run.resume(records.unwrap_or_default());
+        let mut run = Run { whole, options, budget, memory, journal, notary, blocks };
+        let (records, warning) = earlier.take_up(notary)?;
+        run.resume(records);
         let halt = run.settle().err();
-        journal.inspect(|journal| journal.save(run.blocks.iter().map(Block::record)));
-        run.findings().conclude(halt, options.gap())
+        journal.inspect(|journal| journal.save(run.blocks.iter().map(Block::record), notary));
+        let mut solution = run.findings().conclude(halt, options.gap())?;
+        solution.warnings.extend(warning.map(String::from));
+        Ok((solution, run.findings().certified_bound()))
     });
-    solved.unwrap_or_else(unstarted)
+    solved.unwrap_or_else(|halt| {
+        Ok((unstarted(halt)?, if halt == Halt::Empty { f64::INFINITY } else { f64::NEG_INFINITY }))
+    })
 }
 
 pub(crate) fn plan(model: &Model, options: &Options) -> Plan {
-    with_blocks(model, options, |_, _, plan| plan).unwrap_or_else(|_| Plan::new(&[], &[]))
+    with_blocks(model, options, Notary::default(), |_, _, plan| plan)
+        .unwrap_or_else(|_| Plan::new(&[], &[]))
 }
 
 fn with_blocks<T>(
     model: &Model,
     options: &Options,
+    notary: Notary,
     work: impl FnOnce(&Simplified, Vec<Block>, Plan) -> T,
 ) -> Result<T, Halt> {
-    let whole = Simplified::new(model)?;
+    let whole = Simplified::new(model, notary)?;
     let pieces = split(&whole.model)?;
+    notary.note(b'B', |step| list_blocks(step, &whole, &pieces));
     let parts: Vec<Simplified> =
         pieces.iter().map(|piece| Simplified::unchanged(&piece.model)).collect();
     let problems = if parts.is_empty() { std::slice::from_ref(&whole) } else { &parts };
@@ -63,9 +77,21 @@ fn with_blocks<T>(
     let blocks = problems.iter().zip(&routes).enumerate().map(|(k, (problem, &route))| {
         let all = || (0..model.bounds().len()).collect();
         let variables = pieces.get(k).map_or_else(all, |piece| piece.variables.clone());
-        Block::new(problem, variables, route, options.seed())
+        Block::new(problem, variables, route, options.seed(), notary)
     });
     Ok(work(&whole, blocks.collect(), Plan::new(problems, &routes)))
+}
+
+fn list_blocks<'a>(step: &'a mut Step, whole: &Simplified, pieces: &[Piece]) -> &'a mut Step {
+    let all = |count: usize| (0..count).collect::<Vec<_>>();
+    let (variables, rows) = (all(whole.model.bounds().len()), all(whole.origins.len()));
+    let unsplit = pieces.is_empty().then_some((&variables, &rows));
+    let members = pieces.iter().map(|piece| (&piece.variables, &piece.rows)).chain(unsplit);
+    step.list(members, |step, (variables, rows)| {
+        let rows = rows.iter().map(|&row| whole.origins[row]);
+        step.list(variables.iter().copied(), Step::index);
+        step.list(rows, |step, (row, is_negated)| step.index(row).flag(is_negated))
+    })
 }
 
 fn too_large(plan: Plan, limit: usize) -> SolveError {
@@ -87,6 +113,7 @@ struct Run<'a, 'b> {
     /// What is left for the trees.
     memory: usize,
     journal: Option<&'a Journal>,
+    notary: Notary<'a>,
     blocks: Vec<Block<'b>>,
 }
 
@@ -160,11 +187,11 @@ impl<'b> Run<'_, 'b> {
     fn advance(&mut self, index: usize, gap: Gap, length: u64, others: Tally) -> Result<(), Halt> {
         let (before, rest) = self.blocks.split_at_mut(index);
         let [block, after @ ..] = rest else { return Ok(()) };
-        let (before, after, journal) = (&*before, &*after, self.journal);
+        let (before, after, journal, notary) = (&*before, &*after, self.journal, self.notary);
         let save = |current: &dyn Fn() -> Record| {
             if let Some(journal) = journal.filter(|journal| journal.is_due()) {
                 let records = before.iter().map(Block::record).chain([current()]);
-                journal.save(records.chain(after.iter().map(Block::record)));
+                journal.save(records.chain(after.iter().map(Block::record)), notary);
             }
         };
         let left = self.budget.remaining(others.nodes + block.nodes).steps().unwrap_or(u64::MAX);
@@ -179,8 +206,14 @@ impl<'b> Run<'_, 'b> {
             progress.elapsed = budget.elapsed();
             options.observer().inspect(|observer| observer.observe(&progress));
         };
-        let task =
-            Task { gap, threads: options.threads(), budget: &budget, report: &report, save: &save };
+        let task = Task {
+            number: index,
+            gap,
+            threads: options.threads(),
+            budget: &budget,
+            report: &report,
+            save: &save,
+        };
         let outcome = block.advance(&task);
         save(&|| block.record());
         outcome

@@ -18,6 +18,7 @@
 //! ```
 
 mod block;
+mod certificate;
 mod checkpoint;
 mod conclusion;
 mod conflict;
@@ -39,24 +40,34 @@ use std::time::Duration;
 
 use quadric_model::{Evidence, Model, Options, Solution, SolveError, Solver, Status};
 
+use certificate::Certificate;
 use checkpoint::Journal;
+use engine::Files;
 pub use plan::{Plan, Route};
 
 /// Semidefinite branch and cut.
 #[derive(Clone, Debug)]
 pub struct Global {
+    certificate: Option<PathBuf>,
     checkpoint: Option<PathBuf>,
     checkpoint_interval: Duration,
 }
 
 impl Default for Global {
-    /// No checkpoint, and an interval of 30 s should one be asked for.
+    /// No certificate and no checkpoint, and an interval of 30 s should one be asked for.
     fn default() -> Self {
-        Self { checkpoint: None, checkpoint_interval: Duration::from_secs(30) }
+        Self { certificate: None, checkpoint: None, checkpoint_interval: Duration::from_secs(30) }
     }
 }
 
 impl Global {
+    /// Writes a proof of the point and the bound to `path`, for `quadric-verify` to check. If it
+    /// proves less than the solution says, or cannot be written, [`Solution::warnings`] tells.
+    #[must_use]
+    pub fn with_certificate(self, path: impl Into<PathBuf>) -> Self {
+        Self { certificate: Some(path.into()), ..self }
+    }
+
     /// Saves the search to `path` now and then and when it ends, and resumes from that file if it
     /// exists. A file that is damaged, or belongs to another model, is an `Err` and is left as it is.
     #[must_use]
@@ -81,8 +92,19 @@ impl Solver for Global {
         options.check()?;
         let budget = options.limits().start();
         let open = |path: &PathBuf| Journal::open(path, self.checkpoint_interval, model);
-        let (journal, records) = self.checkpoint.as_ref().map(open).transpose()?.unzip();
-        let mut solution = engine::solve(model, options, &budget, journal.as_ref().zip(records))?;
+        let (journal, earlier) = self.checkpoint.as_ref().map(open).transpose()?.unzip();
+        let certificate =
+            self.certificate.as_ref().map(|path| Certificate::begin(path, model)).transpose()?;
+        let files = Files {
+            journal: journal.as_ref(),
+            earlier: earlier.unwrap_or_default(),
+            notary: certificate.as_ref().map(Certificate::notary).unwrap_or_default(),
+        };
+        let (mut solution, proven) = engine::solve(model, options, &budget, files)?;
+        if let Some(certificate) = certificate {
+            let written = certificate.finish(model, &solution, proven, options.gap());
+            solution.warnings.extend(written.err());
+        }
         if solution.status == Status::Infeasible {
             let conflict = conflict::isolate(model, solution.nodes, options, &budget);
             solution.evidence = Some(Evidence::Conflict(conflict));

@@ -1,6 +1,6 @@
 //! Splits a minimisation into blocks that share no row and no product, so that optima add up.
 
-use quadric_model::{Interval, Model, ModelBuilder, Quadratic};
+use quadric_model::{Model, ModelBuilder, Quadratic};
 
 use crate::halt::Halt;
 
@@ -9,6 +9,7 @@ pub(crate) struct Piece {
     pub model: Model,
     /// Its variables' places in the whole. A fixed variable is in every piece that needs it.
     pub variables: Vec<usize>,
+    pub rows: Vec<usize>,
 }
 
 /// No pieces, if the model does not fall apart.
@@ -31,8 +32,8 @@ pub(crate) fn split(model: &Model) -> Result<Vec<Piece>, Halt> {
     for (i, j, coefficient) in model.objective().products() {
         drafts[owner(&mut [i, j].into_iter())].objective.add_product(i, j, coefficient);
     }
-    for row in model.rows() {
-        drafts[owner(&mut row.function().variables())].rows.push((row.function(), row.range()));
+    for (index, row) in model.rows().iter().enumerate() {
+        drafts[owner(&mut row.function().variables())].rows.push(index);
     }
     let mut places = vec![0; owners.len()];
     drafts.into_iter().map(|draft| draft.finish(model, &owners, &mut places)).collect()
@@ -71,13 +72,13 @@ fn root(parents: &mut [usize], mut i: usize) -> usize {
 
 /// A block in the numbering of the whole.
 #[derive(Clone, Default)]
-struct Draft<'a> {
+struct Draft {
     variables: Vec<usize>,
     objective: Quadratic,
-    rows: Vec<(&'a Quadratic, Interval)>,
+    rows: Vec<usize>,
 }
 
-impl Draft<'_> {
+impl Draft {
     fn finish(
         self,
         whole: &Model,
@@ -85,7 +86,7 @@ impl Draft<'_> {
         places: &mut [usize],
     ) -> Result<Piece, Halt> {
         let Self { mut variables, objective, rows } = self;
-        let functions = rows.iter().map(|row| row.0).chain([&objective]);
+        let functions = rows.iter().map(|&k| whole.rows()[k].function()).chain([&objective]);
         variables.extend(functions.flat_map(Quadratic::variables).filter(|&i| owners[i].is_none()));
         variables.sort_unstable();
         variables.dedup();
@@ -102,10 +103,10 @@ impl Draft<'_> {
             function.products().for_each(|(i, j, a)| copy.add_product(places[i], places[j], a));
             copy
         };
-        for (function, range) in rows {
-            model.row("", renumber(function), range);
+        for row in rows.iter().map(|&k| &whole.rows()[k]) {
+            model.row("", renumber(row.function()), row.range());
         }
         model.minimise(renumber(&objective));
-        Ok(Piece { model: model.build()?, variables })
+        Ok(Piece { model: model.build()?, variables, rows })
     }
 }

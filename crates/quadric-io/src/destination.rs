@@ -37,6 +37,7 @@ const DRAFT_SUFFIX: &str = ".quadric-draft";
 pub struct Destination {
     path: PathBuf,
     target: Target,
+    flushes: bool,
 }
 
 #[derive(Debug)]
@@ -55,7 +56,14 @@ impl Destination {
     pub fn prepare(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let target = Target::find(path).map_err(|cause| failure(path, cause))?;
-        Ok(Self { path: path.to_owned(), target })
+        Ok(Self { path: path.to_owned(), target, flushes: true })
+    }
+
+    /// Sets whether a write waits for the disk, which takes a millisecond or more. Without that the
+    /// file is still replaced whole, but a power cut soon after may leave it cut short.
+    #[must_use]
+    pub fn with_flush(self, flushes: bool) -> Self {
+        Self { flushes, ..self }
     }
 
     /// The path, as it was given.
@@ -75,7 +83,7 @@ impl Destination {
             _ => Err(error),
         };
         let written = match &self.target {
-            Target::File(file) => replace(file, contents),
+            Target::File(file) => replace(file, self.flushes, contents),
             Target::Stream(stream) => fill(stream, contents).or_else(unless_closed),
             Target::StandardOutput => fill(io::stdout().lock(), contents).or_else(unless_closed),
         };
@@ -138,13 +146,20 @@ fn fill(
     writer.flush()
 }
 
-fn replace(file: &Path, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+fn replace(
+    file: &Path,
+    flushes: bool,
+    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
     let draft = draft(file)?;
     if let Ok(old) = fs::metadata(file) {
         // Some file systems have no permissions to set.
         _ = draft.as_file().set_permissions(old.permissions());
     }
     fill(draft.as_file(), contents)?;
+    if !flushes {
+        return Ok(draft.persist(file).map(drop)?);
+    }
     draft.as_file().sync_all()?;
     draft.persist(file)?;
     // This makes the new name last too, where a folder can be opened at all.

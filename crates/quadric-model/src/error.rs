@@ -32,7 +32,7 @@ pub enum SolveError {
     /// The model is outside what the method can do, for the reason given.
     #[error("{0}")]
     Unsupported(String),
-    /// A checkpoint cannot be read or written, is damaged, or belongs to another model.
+    /// A checkpoint or a certificate cannot be written, or the checkpoint that is there is refused.
     #[error("{0}")]
-    Checkpoint(String),
+    File(String),
 }

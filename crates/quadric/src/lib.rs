@@ -27,6 +27,7 @@ pub use quadric_model::{
     Affine, Constraint, Evidence, Interval, Model, ModelBuilder, ModelError, Options, Quadratic,
     Row, Sense, Solution, SolveError, Solver, Status, Variable,
 };
+pub use quadric_verify::{Error as VerifyError, Proof, verify};
 
 /// Solves `model` to global optimality with the default engine.
 ///

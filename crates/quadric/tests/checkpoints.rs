@@ -63,10 +63,7 @@ fn a_file_that_does_not_fit_is_refused_and_left_as_it_is() {
     let refuse = |model: &Model, contents: &str, cause: &str| {
         fs::write(&path, contents).unwrap();
         let refusal = resume(model, &path, &one_thread()).unwrap_err();
-        assert!(
-            matches!(&refusal, SolveError::Checkpoint(text) if text.contains(cause)),
-            "{refusal}"
-        );
+        assert!(matches!(&refusal, SolveError::File(text) if text.contains(cause)), "{refusal}");
         assert_eq!(fs::read_to_string(&path).unwrap(), contents);
     };
     (0..saved.len() - 1).step_by(37).for_each(|length| refuse(&model, &saved[..length], "cut off"));

@@ -76,7 +76,7 @@ impl Instance {
         self.objective.1.len()
     }
 
-    fn solve(&self, options: Options) -> Solution {
+    fn model(&self) -> Model {
         let mut model = Model::builder();
         model.variables(
             "x",
@@ -87,7 +87,11 @@ impl Instance {
         for (function, range) in &self.rows {
             model.row("r", function.quadratic(), *range);
         }
-        let model = model.build().unwrap();
+        model.build().unwrap()
+    }
+
+    fn solve(&self, options: Options) -> Solution {
+        let model = self.model();
         let solved = solve(&model, &options.with_limits(Limits::default().with_steps(600)));
         match solved {
             Ok(solution) if matches!(solution.status, Status::Optimal | Status::Infeasible) => {
@@ -153,6 +157,15 @@ fn bounds_hold_against_brute_force() {
             least.is_none_or(|least| bound <= least + 1e-9),
             "seed {seed}: {bound} above {least:?}"
         );
+    });
+}
+
+#[test]
+fn certificates_confirm_what_is_found() {
+    for_seeds(400, |seed| {
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        let model = Instance::random(rng, 1 + seed as usize % 7, seed % 2 == 0).model();
+        assert_confirmed(&model, &certified(Global::default(), &model, &nodes(600)));
     });
 }
 

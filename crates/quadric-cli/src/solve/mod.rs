@@ -5,7 +5,7 @@ mod output;
 mod progress;
 mod summary;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use quadric::io::{Destination, Source};
@@ -51,6 +51,9 @@ pub struct Arguments {
     /// Write the point to this file, one name and value to a line
     #[arg(long, value_name = "FILE.sol")]
     output: Option<PathBuf>,
+    /// Write a proof of the result to this file, for `quadric verify`
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
     /// Save the search to this file now and then, and resume from it if it exists
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
@@ -71,11 +74,13 @@ enum Method {
 
 impl Arguments {
     fn solver(&self) -> Result<Box<dyn Solver>, Failure> {
-        let global = self.checkpoint.iter().fold(Global::default(), Global::with_checkpoint);
+        let global = self.certificate.iter().fold(Global::default(), Global::with_certificate);
+        let global = self.checkpoint.iter().fold(global, Global::with_checkpoint);
         let global =
             self.checkpoint_interval.into_iter().fold(global, Global::with_checkpoint_interval);
         Ok(match self.method {
             Method::Auto => Box::new(global),
+            _ if self.certificate.is_some() => Err("--certificate needs --method auto")?,
             _ if self.checkpoint.is_some() => Err("--checkpoint needs --method auto")?,
             Method::Ebl => Box::new(Ebl::new()),
             Method::Cppa => Box::new(Cppa::new()),
@@ -93,7 +98,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let options = arguments.options();
     options.check()?;
     let solver = arguments.solver()?;
-    let outputs = [&arguments.output, &arguments.checkpoint];
+    let outputs = [&arguments.output, &arguments.certificate, &arguments.checkpoint];
+    if arguments.certificate.as_deref() == Some(Path::new("-")) {
+        return Err("--certificate cannot be standard output, which has the result".into());
+    }
     check_distinct(outputs.into_iter().flatten(), &arguments.file)?;
     let output = arguments.output.as_ref().map(Destination::prepare).transpose()?;
     let model = read(&arguments.file, Source::model)?;

@@ -7,6 +7,7 @@ use quadric_model::Constraint;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+use crate::certificate::Notary;
 use crate::checkpoint::Record;
 use crate::halt::Halt;
 use crate::plan::Route;
@@ -22,6 +23,8 @@ const WIDER: f64 = 2.0;
 
 /// What a block is to reach, and with what.
 pub(crate) struct Task<'a> {
+    /// Its place among the blocks.
+    pub number: usize,
     pub gap: Gap,
     pub threads: usize,
     pub budget: &'a Budget,
@@ -52,6 +55,11 @@ pub(crate) struct Block<'a> {
     /// No point better than the best is lower than this.
     pub bound: f64,
     pub nodes: u64,
+    notary: Notary<'a>,
+    /// A bound that the certificate has no steps for, to fall back on.
+    uncertified: f64,
+    /// The bound that the certificate proves, once the block has fallen back.
+    pub certified: Option<f64>,
     is_resumed: bool,
     route: Route,
     seed: u64,
@@ -59,7 +67,13 @@ pub(crate) struct Block<'a> {
 }
 
 impl<'a> Block<'a> {
-    pub fn new(problem: &'a Simplified, variables: Vec<usize>, route: Route, seed: u64) -> Self {
+    pub fn new(
+        problem: &'a Simplified,
+        variables: Vec<usize>,
+        route: Route,
+        seed: u64,
+        notary: Notary<'a>,
+    ) -> Self {
         let (stage, rng) = (Stage::New(None), ChaCha8Rng::seed_from_u64(seed));
         Self {
             problem,
@@ -68,6 +82,9 @@ impl<'a> Block<'a> {
             best: None,
             bound: f64::NEG_INFINITY,
             nodes: 0,
+            notary,
+            uncertified: f64::NEG_INFINITY,
+            certified: None,
             is_resumed: false,
             route,
             seed,
@@ -89,11 +106,16 @@ impl<'a> Block<'a> {
             Stage::New(Some(earlier)) => {
                 Record { point: self.point(), bound: self.bound, ..earlier.clone() }
             }
-            _ => Record::whole(self.variables.clone(), self.point(), self.bound),
+            _ => Record::whole(
+                self.variables.clone(),
+                self.point(),
+                self.certified.unwrap_or(self.bound),
+            ),
         }
     }
 
     fn record_search(&self, enclosed: &Enclosed, tree: &SearchTree) -> Record {
+        search::write_open(tree, self.notary);
         let point = tree.best().map(|(_, point)| point.x.clone());
         let mut record = Record::whole(self.variables.clone(), point, self.bound.max(tree.bound()));
         // If the nodes cannot be put in the model's terms, the whole block stands for them.
@@ -119,12 +141,33 @@ impl<'a> Block<'a> {
             Stage::New(earlier) => self.begin(earlier, task),
             _ => self.begin(None, task),
         };
+        let has_ended = !matches!(self.stage, Stage::New(_) | Stage::Searching(_));
+        let outcome = match outcome {
+            Ok(()) | Err(Halt::Breakdown) if has_ended => self.fall_back(task.gap).and(outcome),
+            _ => outcome,
+        };
         if outcome == Err(Halt::Empty) {
             // With a point in hand, that only means that there is no better one.
             self.bound = self.best_value();
             return if self.best.is_some() { Ok(()) } else { outcome };
         }
         outcome
+    }
+
+    /// Takes a bound that has no steps in a certificate, or keeps it back if one is wanted.
+    fn accept(&mut self, bound: f64) -> Result<(), Halt> {
+        let kept = if self.notary.is_present() { &mut self.uncertified } else { &mut self.bound };
+        *kept = kept.max(bound);
+        if self.bound == f64::INFINITY { Err(Halt::Empty) } else { Ok(()) }
+    }
+
+    /// An answer with no certificate is better than none.
+    fn fall_back(&mut self, gap: Gap) -> Result<(), Halt> {
+        if !self.is_closed(gap) && self.uncertified > self.bound {
+            self.certified.get_or_insert(self.bound);
+            self.bound = self.uncertified;
+        }
+        if self.bound == f64::INFINITY { Err(Halt::Empty) } else { Ok(()) }
     }
 
     fn begin(&mut self, earlier: Option<Record>, task: &Task) -> Result<(), Halt> {
@@ -139,6 +182,11 @@ impl<'a> Block<'a> {
         match prepared {
             Ok(Some(enclosed)) => {
                 let whole = || Record::whole(Vec::new(), None, self.bound);
+                // A certificate knows its nodes only in the frame that they were made in.
+                let fits = |record: &Record| {
+                    !self.notary.is_present() || record.frame == enclosed.entry.digest
+                };
+                let earlier = earlier.filter(fits);
                 self.is_resumed = earlier.is_some();
                 let mut tree = search::restore(&enclosed, &earlier.unwrap_or_else(whole))?;
                 self.best.iter().for_each(|point| tree.offer(point.value, point.clone()));
@@ -157,7 +205,8 @@ impl<'a> Block<'a> {
     fn search(&mut self, mut search: Box<(Enclosed, SearchTree)>, task: &Task) -> Result<(), Halt> {
         let (enclosed, tree) = &mut *search;
         let review = |tree: &SearchTree| (task.save)(&|| self.record_search(enclosed, tree));
-        let brancher = Brancher::new(self.problem, enclosed, self.seed, task.report, &review);
+        let brancher =
+            Brancher::new(self.problem, enclosed, self.seed, task.report, &review, self.notary);
         let observer = |progress: &Progress| (task.report)(progress);
         let options = quadric_tree::Options::default()
             .with_gap(task.gap)
@@ -166,6 +215,7 @@ impl<'a> Block<'a> {
         let before = tree.nodes();
         let steps = task.budget.remaining(0).steps().unwrap_or(u64::MAX).saturating_add(before);
         let stop = quadric_tree::search(&brancher, tree, &options, &task.budget.with_steps(steps));
+        search::write_open(tree, self.notary);
         self.best = tree.best().map(|(_, point)| point.clone());
         (self.bound, self.nodes) =
             (self.bound.max(tree.bound()), self.nodes + tree.nodes() - before);

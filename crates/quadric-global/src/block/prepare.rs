@@ -1,9 +1,12 @@
 //! What comes before the tree: a direct method, an enclosure, and the first descents.
 
+use std::borrow::Cow;
+
 use quadric_core::{Gap, Progress};
-use quadric_model::{Model, ModelBuilder};
+use quadric_model::ModelBuilder;
 
 use super::{Block, Stage, Task};
+use crate::certificate::Step;
 use crate::halt::Halt;
 use crate::open::{find_ray, lagrangian_bound, proves_empty};
 use crate::plan::{Route, dense_bytes};
@@ -31,7 +34,7 @@ impl Block<'_> {
         task.budget.check()?;
         let (point, bound) = self.solve_directly(task)?;
         self.best = point.filter(|point| point.value < self.best_value()).or(self.best.take());
-        self.bound = self.bound.max(bound);
+        self.accept(bound)?;
         if self.is_closed(task.gap) {
             return Ok(None);
         }
@@ -47,11 +50,15 @@ impl Block<'_> {
             let (kept, working) = dense_bytes(&self.problem.model);
             task.budget.check_memory((kept + working) as usize)?;
         }
-        let region = self.examine(&self.problem.model, Effort::Quick, task)?;
+        let region = self.examine(None, Effort::Quick, task)?;
         match self.refocus(region, task)? {
             _ if self.is_closed(task.gap) => {}
             Region::Enclosed(enclosed) => return Ok(Some(enclosed)),
             Region::Open(reduced, missing) => {
+                self.fall_back(task.gap)?;
+                if self.is_closed(task.gap) {
+                    return Ok(None);
+                }
                 self.stage = Stage::Open(missing);
                 let found =
                     find_ray(self.problem, &reduced, &self.best, &mut self.rng, task.budget)?;
@@ -70,6 +77,7 @@ impl Block<'_> {
             Route::BranchAndCut => Ok(nothing),
             route => match sparse::solve(route, self.problem, task.budget) {
                 Err(Halt::Breakdown) => Ok(nothing),
+                Err(Halt::Empty) => Ok((None, f64::INFINITY)),
                 outcome => outcome,
             },
         }
@@ -89,7 +97,9 @@ impl Block<'_> {
                 break;
             }
             last_unit = unit;
-            match self.examine(&self.below_best(task.gap)?, Effort::Thorough, task) {
+            let ceiling =
+                self.best.as_ref().map(|best| best.value + HEADROOM * self.tolerance(task.gap));
+            match self.examine(ceiling, Effort::Thorough, task) {
                 Ok(smaller @ Region::Enclosed(_)) => region = smaller,
                 Ok(Region::Open(..)) | Err(Halt::Breakdown) => break,
                 Err(halt) => return Err(halt),
@@ -98,35 +108,55 @@ impl Block<'_> {
         Ok(region)
     }
 
-    /// Encloses `model`, descends, and takes whatever bound the multipliers give. That settles
-    /// convex models, and most with one row.
-    fn examine(&mut self, model: &Model, effort: Effort, task: &Task) -> Result<Region, Halt> {
-        let (region, floor) = enclose(model, effort, task.budget)?;
+    /// Encloses the points that are no higher than `ceiling`, descends, and takes whatever bound the
+    /// multipliers give. That settles convex models, and most with one row.
+    fn examine(
+        &mut self,
+        ceiling: Option<f64>,
+        effort: Effort,
+        task: &Task,
+    ) -> Result<Region, Halt> {
+        let mut model = Cow::Borrowed(&*self.problem.model);
+        if let Some(ceiling) = ceiling {
+            let mut narrowed = ModelBuilder::from(model.into_owned());
+            narrowed.row("", self.problem.model.objective().clone(), ..=ceiling);
+            model = Cow::Owned(narrowed.build()?);
+        }
+        self.notary.note(b'O', |step| step.index(task.number).list(ceiling, Step::number));
+        let (region, floor) = enclose(&model, effort, task.budget, self.notary)?;
         self.bound = self.bound.max(floor);
         match &region {
             Region::Enclosed(enclosed) => {
-                self.descend(&enclosed.reduced, 1, task, |local| {
-                    stationary_bound(enclosed, local)
-                })?;
+                self.descend(&enclosed.reduced, 1, task, |block, local| {
+                    if let Ok(bound) = stationary_bound(enclosed, local, block.notary) {
+                        block.bound = block.bound.max(enclosed.reduced.model_bound(bound));
+                    }
+                    Ok(())
+                })?
             }
             Region::Open(reduced, _) => {
-                self.descend(reduced, BLIND_STARTS, task, |local| {
-                    lagrangian_bound(&reduced.program, local)
+                self.descend(reduced, BLIND_STARTS, task, |block, local| {
+                    let bound = lagrangian_bound(&reduced.program, local);
+                    block.accept(reduced.model_bound(bound.unwrap_or(f64::NEG_INFINITY)))
                 })?;
-                if self.best.is_none() && proves_empty(&reduced.program, task.budget)? {
-                    return Err(Halt::Empty);
+                let is_contradictory = reduced.contradiction.is_some();
+                if self.best.is_none()
+                    && (is_contradictory || proves_empty(&reduced.program, task.budget)?)
+                {
+                    self.accept(f64::INFINITY)?;
                 }
             }
         }
         Ok(region)
     }
 
+    /// `raise` is shown each stationary point, to raise the bound by.
     fn descend(
         &mut self,
         reduced: &Reduced,
         starts: usize,
         task: &Task,
-        bound: impl Fn(&quadric_local::Solution) -> Result<f64, Halt>,
+        raise: impl Fn(&mut Self, &quadric_local::Solution) -> Result<(), Halt>,
     ) -> Result<(), Halt> {
         let mut finder = Finder::new(self.problem, reduced, self.best_value());
         for start in 0..starts {
@@ -138,8 +168,7 @@ impl Block<'_> {
             if let Some(local) =
                 local.filter(|local| local.status == quadric_local::Status::Stationary)
             {
-                self.bound =
-                    self.bound.max(reduced.model_bound(bound(&local).unwrap_or(f64::NEG_INFINITY)));
+                raise(self, &local)?;
             }
             let mut progress = Progress::default();
             (progress.objective, progress.bound) = (Some(self.best_value()), Some(self.bound));
@@ -149,16 +178,6 @@ impl Block<'_> {
             }
         }
         Ok(())
-    }
-
-    /// The model with a row that keeps only points about as good as the best.
-    fn below_best(&self, gap: Gap) -> Result<Model, Halt> {
-        let mut narrowed = ModelBuilder::from(Model::clone(&self.problem.model));
-        if let Some(best) = &self.best {
-            let level = best.value + HEADROOM * self.tolerance(gap);
-            narrowed.row("", self.problem.model.objective().clone(), ..=level);
-        }
-        Ok(narrowed.build()?)
     }
 
     fn is_resolvable(&self, enclosed: &Enclosed, gap: Gap) -> bool {

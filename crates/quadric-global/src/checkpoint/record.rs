@@ -16,6 +16,8 @@ pub(crate) struct Record {
     /// Affine functions.
     pub planes: Vec<Quadratic>,
     pub open: Vec<OpenRegion>,
+    /// The digest of the frame in the certificate that the regions are nodes of, or zero.
+    pub frame: u64,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -25,12 +27,28 @@ pub(crate) struct OpenRegion {
     pub planes: Vec<usize>,
     /// The bounds that hold with equality on it.
     pub held: Vec<Constraint>,
+    /// Its name in the certificate.
+    pub node: u64,
+}
+
+impl OpenRegion {
+    pub fn whole(bound: f64) -> Self {
+        Self { bound, planes: Vec::new(), held: Vec::new(), node: 0 }
+    }
 }
 
 impl Record {
     /// A block whose search has not begun.
     pub fn whole(variables: Vec<usize>, point: Option<Vec<f64>>, bound: f64) -> Self {
-        let open = vec![OpenRegion { bound, planes: Vec::new(), held: Vec::new() }];
-        Self { variables, point, bound, closed_bound: f64::INFINITY, planes: Vec::new(), open }
+        let open = vec![OpenRegion::whole(bound)];
+        Self {
+            variables,
+            point,
+            bound,
+            closed_bound: f64::INFINITY,
+            planes: Vec::new(),
+            open,
+            frame: 0,
+        }
     }
 }

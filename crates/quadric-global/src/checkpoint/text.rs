@@ -37,7 +37,15 @@ fn hexadecimal(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-pub(super) fn format(fingerprint: &str, records: impl Iterator<Item = Record>) -> String {
+/// The words of a checkpoint.
+#[derive(Default)]
+pub(super) struct Contents {
+    pub records: Vec<Record>,
+    /// The length of the unfinished certificate that follows them.
+    pub proof: Option<u64>,
+}
+
+pub(super) fn format(fingerprint: &str, Contents { records, proof }: &Contents) -> String {
     let mut text = format!("{SIGNATURE}{VERSION}\nmodel {fingerprint}\n");
     let mut line = |first: &str, words: &mut dyn Iterator<Item = String>| {
         text += first;
@@ -50,6 +58,9 @@ pub(super) fn format(fingerprint: &str, records: impl Iterator<Item = Record>) -
         if let Some(point) = &record.point {
             line("point", &mut point.iter().map(|x| format!("{x:e}")));
         }
+        if record.frame != 0 {
+            line("frame", &mut [record.frame.to_string()].into_iter());
+        }
         for plane in &record.planes {
             let mut terms = plane.linear().map(|(i, a)| format!("{i} {a:e}"));
             line(&format!("plane {:e}", plane.constant()), &mut terms);
@@ -61,15 +72,19 @@ pub(super) fn format(fingerprint: &str, records: impl Iterator<Item = Record>) -
                 _ => None,
             });
             let planes = region.planes.iter().map(|k| format!("plane {k}"));
-            line(&format!("open {:e}", region.bound), &mut planes.chain(held));
+            let node = (record.frame != 0).then(|| format!("node {}", region.node));
+            line(&format!("open {:e}", region.bound), &mut planes.chain(held).chain(node));
         }
+    }
+    if let Some(length) = proof {
+        line("proof", &mut [length.to_string()].into_iter());
     }
     let digest = hexadecimal(&Sha256::digest(&text));
     text + "end " + &digest + "\n"
 }
 
 /// An `Err` completes the sentence "the file …".
-pub(super) fn parse(text: &str, fingerprint: &str) -> Result<Vec<Record>, String> {
+pub(super) fn parse(text: &str, fingerprint: &str) -> Result<Contents, String> {
     // A transfer as text may have changed the line ends.
     let text = text.replace("\r\n", "\n");
     let (version, rest) =
@@ -88,27 +103,34 @@ pub(super) fn parse(text: &str, fingerprint: &str) -> Result<Vec<Record>, String
     if lines.next().and_then(|line| line.strip_prefix("model ")) != Some(fingerprint) {
         return Err("belongs to another model".into());
     }
-    let mut records = Vec::new();
+    let mut contents = Contents::default();
     for (number, line) in (3..).zip(lines) {
-        parse_line(Words(line.split_ascii_whitespace()), &mut records)
+        parse_line(Words(line.split_ascii_whitespace()), &mut contents)
             .ok_or_else(|| format!("is damaged at line {number}"))?;
     }
-    Ok(records)
+    Ok(contents)
 }
 
-fn parse_line(mut words: Words, records: &mut Vec<Record>) -> Option<()> {
+fn parse_line(mut words: Words, Contents { records, proof }: &mut Contents) -> Option<()> {
     let kind = words.0.next()?;
+    if kind == "proof" {
+        return words.parse().map(|length| *proof = Some(length));
+    }
     if kind == "block" {
         let (bound, closed_bound) = (words.bound()?, words.bound()?);
         let variables = words.all(Words::parse)?;
-        let (planes, open) = (Vec::new(), Vec::new());
-        records.push(Record { variables, point: None, bound, closed_bound, planes, open });
+        records.push(Record {
+            closed_bound,
+            open: Vec::new(),
+            ..Record::whole(variables, None, bound)
+        });
         return Some(());
     }
     let record = records.last_mut()?;
     let size = record.variables.len();
     match kind {
         "point" => record.point = Some(words.all(Words::finite).filter(|x| x.len() == size)?),
+        "frame" => record.frame = words.parse()?,
         "plane" => {
             let mut plane = Quadratic::default();
             plane.add_constant(words.finite()?);
@@ -117,11 +139,11 @@ fn parse_line(mut words: Words, records: &mut Vec<Record>) -> Option<()> {
             record.planes.push(plane);
         }
         "open" => {
-            let mut region =
-                OpenRegion { bound: words.bound()?, planes: Vec::new(), held: Vec::new() };
+            let mut region = OpenRegion::whole(words.bound()?);
             while let Some(kind) = words.0.next() {
                 match kind {
                     "plane" => region.planes.push(words.below(record.planes.len())?),
+                    "node" => region.node = words.parse()?,
                     "lower" => region.held.push(Constraint::Lower(words.below(size)?)),
                     "upper" => region.held.push(Constraint::Upper(words.below(size)?)),
                     _ => return None,

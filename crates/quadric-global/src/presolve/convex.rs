@@ -4,6 +4,7 @@ use ndarray::Array2;
 use quadric_factor::Cholesky;
 use quadric_linop::vector::{add_scaled, dot, norm, scale};
 
+use super::Enclosed;
 use crate::dense::{curvature, lift, size, slope, times};
 
 /// A row counts as convex if its eigenvalues are above minus this share of the largest.
@@ -11,10 +12,38 @@ const FLATNESS: f64 = 1e-13;
 /// Gives a paraboloid or a cylinder a centre, far inside but not so far that digits are lost.
 const CENTRING: f64 = 1e-7;
 
+/// A form that is not negative on a convex set: `scale` times the tangent of a quadric at `contact`.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Plane {
+    pub form: Vec<f64>,
+    pub quadric: usize,
+    pub contact: Vec<f64>,
+    pub scale: f64,
+}
+
+impl Plane {
+    /// Where the ball `1 + ‖z‖² ≤ trace_bound` ends, along a `direction` of length 1.
+    pub fn of_ball(enclosed: &Enclosed, direction: &[f64]) -> Self {
+        let room = enclosed.trace_bound - 1.0;
+        let contact: Vec<f64> =
+            direction.iter().map(|entry| shortened(room.sqrt() * entry)).collect();
+        let (length, quadric) = (norm(&contact), enclosed.reduced.quadrics.len());
+        let level = 0.5 * (room / length + length) * (1.0 + 4.0 * f64::EPSILON);
+        let form = [level].into_iter().chain(contact.iter().map(|entry| -entry / length)).collect();
+        Self { form, quadric, contact, scale: 0.5 / length }
+    }
+}
+
+/// A plane may touch anywhere, and a contact in single precision halves a certificate.
+fn shortened(entry: f64) -> f64 {
+    f64::from(entry as f32)
+}
+
 /// A row `y'Ay ≤ 0` with a positive semidefinite Hessian.
 pub(crate) struct ConvexRow {
-    /// Its place among the program's rows.
+    /// Its place among the program's rows, and among the quadrics.
     pub index: usize,
+    pub quadric: usize,
     pub matrix: Array2<f64>,
     pub is_definite: bool,
     /// The lifted minimiser, and its image under the matrix.
@@ -25,7 +54,7 @@ pub(crate) struct ConvexRow {
 }
 
 impl ConvexRow {
-    pub fn new(index: usize, matrix: Array2<f64>) -> Option<Self> {
+    pub fn new(index: usize, quadric: usize, matrix: Array2<f64>) -> Option<Self> {
         let bend = curvature(&matrix);
         let (mut cholesky, length) = (Cholesky::new(bend.nrows()), size(bend));
         let is_definite = cholesky.factor_shifted(&bend, -FLATNESS * length).is_ok();
@@ -42,6 +71,7 @@ impl ConvexRow {
         let concavity = if is_definite { 0.0 } else { 2.0 * FLATNESS * length };
         Some(Self {
             index,
+            quadric,
             centre_image: times(&matrix, &centre),
             matrix,
             is_definite,
@@ -57,7 +87,7 @@ impl ConvexRow {
 
     /// A form that is not negative where the row holds and `‖z‖ ≤ radius`, and is negative at
     /// the lifted `point`, whose `image` under the matrix is given. `None` if the row holds there.
-    pub fn tangent(&self, point: &[f64], image: &[f64], radius: f64) -> Option<Vec<f64>> {
+    pub fn tangent(&self, point: &[f64], image: &[f64], radius: f64) -> Option<Plane> {
         let outside = dot(point, image);
         if outside <= 0.0 {
             return None;
@@ -71,6 +101,7 @@ impl ConvexRow {
         let mut contact = point.to_vec();
         scale(&mut contact, 1.0 - share.unwrap_or(0.0));
         add_scaled(&mut contact, share.unwrap_or(0.0), &self.centre);
+        contact.iter_mut().for_each(|entry| *entry = shortened(*entry));
         contact[0] = 1.0;
 
         let mut plane = times(&self.matrix, &contact);
@@ -79,6 +110,8 @@ impl ConvexRow {
         plane[0] += value + (self.concavity + 4.0 * f64::EPSILON) * distance * distance;
         let steepness = norm(&plane[1..]).max(f64::EPSILON * plane[0].abs());
         scale(&mut plane, steepness.recip());
+        contact.remove(0);
+        let plane = Plane { form: plane, quadric: self.quadric, contact, scale: steepness.recip() };
         steepness.is_normal().then_some(plane)
     }
 }

@@ -20,6 +20,8 @@ pub(super) struct Solutions {
     pub offset: Array1<f64>,
     pub basis: Array2<f64>,
     pub free: Vec<usize>,
+    /// Each other entry, after the form that it was solved from.
+    pub pivots: Vec<(usize, usize)>,
     /// The factor by which the elimination may have magnified rounding errors.
     pub amplification: f64,
 }
@@ -30,16 +32,16 @@ pub(super) fn solve(
     size: usize,
     budget: &Budget,
 ) -> Result<Solutions, Halt> {
-    forms.retain(|form| max_abs(&form[1..]) > 0.0);
     for form in &mut forms {
-        let largest = max_abs(&form[1..]);
+        let largest = Some(max_abs(&form[1..])).filter(|&largest| largest > 0.0).unwrap_or(1.0);
         form.iter_mut().for_each(|entry| *entry /= largest);
     }
-    let mut basic = Vec::new();
+    let (mut basic, mut places): (_, Vec<usize>) = (Vec::new(), (0..forms.len()).collect());
     let mut amplification: f64 = 1.0;
     while let Some((row, column)) = find_pivot(&forms, basic.len()) {
         budget.check()?;
         forms.swap(row, basic.len());
+        places.swap(row, basic.len());
         let mut pivot_row = std::mem::take(&mut forms[basic.len()]);
         let pivot = pivot_row[column];
         amplification = amplification.max(pivot.abs().recip());
@@ -67,7 +69,8 @@ pub(super) fn solve(
             .zip(&free)
             .for_each(|(entry, &other)| *entry = -form[1 + other]);
     }
-    Ok(Solutions { offset, basis, free, amplification })
+    let pivots = places.into_iter().zip(basic).collect();
+    Ok(Solutions { offset, basis, free, pivots, amplification })
 }
 
 fn find_pivot(forms: &[Vec<f64>], done: usize) -> Option<(usize, usize)> {

@@ -6,7 +6,8 @@ use quadric_factor::{Cholesky, SymmetricEigen, multiply_add, symmetrise};
 use quadric_linop::vector::{dot, norm, scale};
 use quadric_model::{Interval, Model};
 
-use super::{Enclosed, Frame, Reduced};
+use super::{Enclosed, Frame, Reduced, entry};
+use crate::certificate::{Factor, Multiples, Notary};
 use crate::dense::{curvature, slope};
 use crate::halt::Halt;
 
@@ -20,6 +21,8 @@ const ROUNDNESS: f64 = 1.5;
 const MAX_FILL: f64 = 10.0;
 /// A slab or a row far shallower than the frame would drown the other terms in its rounding.
 const MIN_DEPTH: f64 = 1e4 * DEFINITENESS;
+/// A ball's proof is off by about the rounding times its roundness and its trace.
+const MAX_DISTORTION: f64 = 1e10;
 
 /// `None` if the convex rows and the slabs leave a direction open.
 pub(super) fn whiten(
@@ -27,34 +30,68 @@ pub(super) fn whiten(
     bounds: &[Interval],
     mut reduced: Reduced,
     budget: &Budget,
+    notary: Notary,
 ) -> Result<Option<Enclosed>, Halt> {
     // A feasible set with no interior never becomes a ball, however often the frame shrinks.
-    let mut fallback = None;
+    let mut latest = None;
     for pass in 0..=MAX_PASSES {
         let sum = Sum::new(&reduced)?;
-        let Some(frame) = sum.frame(&reduced.frame)? else { break };
-        let (radius, roundness) = sum.ball()?;
-        let fill = radius * radius / frame.dimension().max(1) as f64;
-        let enclosed = Enclosed { reduced, trace_bound: 1.0 + radius * radius };
-        let is_ball = fill.ln().abs() <= ROUNDNESS.ln() && roundness <= ROUNDNESS;
-        if is_ball || frame.dimension() == 0 {
-            return Ok(Some(enclosed));
+        budget.check()?;
+        let ball = sum.ball()?;
+        let dimension = reduced.frame.dimension();
+        let fill = ball.radius * ball.radius / dimension.max(1) as f64;
+        if dimension == 0 || (fill.ln().abs() <= ROUNDNESS.ln() && ball.roundness <= ROUNDNESS) {
+            latest = Some((reduced, sum, ball));
+            break;
         }
+        budget.check()?;
+        let Some(frame) = sum.frame(&reduced.frame)? else { break };
         if fill <= MAX_FILL {
-            fallback = Some(enclosed);
+            latest = Some((reduced, sum, ball));
         }
         if pass == MAX_PASSES {
             break;
         }
-        reduced = Reduced::new(model, bounds, frame, budget)?;
+        reduced = Reduced::new(model, bounds, frame, budget)?.unless_empty(notary)?;
     }
-    Ok(fallback)
+    let Some((reduced, sum, ball)) = latest else { return Ok(None) };
+    let (entry, trace_bound) =
+        (entry::enter(model, &reduced, false, notary)?, 1.0 + ball.radius * ball.radius);
+    sum.note_ball(&reduced, &ball, notary);
+    if let Some(source) = reduced.contradiction {
+        entry::contradict(&reduced, entry, source, notary);
+        return Err(Halt::Empty);
+    }
+    Ok(Some(Enclosed { reduced, trace_bound, entry }))
+}
+
+/// Gives the certificate a ball for the frame as it is, if that is round enough for one to be shown.
+pub(super) fn note_any_ball(reduced: &Reduced, notary: Notary) -> Result<(), Halt> {
+    if notary.is_present() {
+        let sum = Sum::new(reduced)?;
+        let ball = sum.ball()?;
+        if ball.roundness * (1.0 + ball.radius * ball.radius) <= MAX_DISTORTION {
+            sum.note_ball(reduced, &ball, notary);
+        }
+    }
+    Ok(())
+}
+
+/// A ball about the origin that holds the ellipsoid.
+struct Ball {
+    radius: f64,
+    /// The ratio of the ellipsoid's extreme eigenvalues.
+    roundness: f64,
+    /// `‖z‖² − radius²` is nowhere more than this multiple of the sum.
+    multiplier: f64,
 }
 
 /// `y'Wy ≤ 0`: the sum of the convex rows and of the products across slabs, each of depth 1.
 struct Sum {
     matrix: Array2<f64>,
     noise: f64,
+    slab_weights: Vec<f64>,
+    row_weights: Vec<f64>,
 }
 
 impl Sum {
@@ -64,9 +101,12 @@ impl Sum {
             reduced.slabs.iter().map(move |slab| slab.forms[side]).collect::<Vec<_>>()
         };
         let (mut lower, upper) = (forms.select(Axis(0), &side(0)), forms.select(Axis(0), &side(1)));
+        let (mut slab_weights, mut row_weights) = (Vec::new(), Vec::new());
         for (mut lower, upper) in lower.rows_mut().into_iter().zip(upper.rows()) {
             let thinnest = MIN_DEPTH.sqrt() * (1.0 + lower[0].abs());
-            lower /= (0.5 * (lower[0] + upper[0])).max(thinnest).powi(2);
+            let weight = (0.5 * (lower[0] + upper[0])).max(thinnest).powi(-2);
+            lower *= weight;
+            slab_weights.push(weight);
         }
         let mut matrix = Array2::zeros((forms.ncols(), forms.ncols()));
         multiply_add(&mut matrix, -1.0, &lower.t(), &upper)?;
@@ -77,8 +117,28 @@ impl Sum {
             let weight = (row.depth().abs() + row_noise).max(MIN_DEPTH).recip();
             matrix.scaled_add(weight, &row.matrix);
             noise += weight * row_noise;
+            row_weights.push(weight);
         }
-        Ok(Self { matrix, noise })
+        Ok(Self { matrix, noise, slab_weights, row_weights })
+    }
+
+    fn note_ball(&self, reduced: &Reduced, ball: &Ball, notary: Notary) {
+        let level = -1.0 - ball.radius * ball.radius;
+        notary.note(b'A', |step| {
+            step.lagrangian(level, 0.0, &self.multiples(reduced, ball.multiplier))
+        });
+    }
+
+    fn multiples(&self, reduced: &Reduced, factor: f64) -> Multiples {
+        let mut multiples = Multiples::default();
+        for (row, weight) in reduced.convex.iter().zip(&self.row_weights) {
+            multiples.add_quadric(factor * weight, row.quadric);
+        }
+        for (slab, weight) in reduced.slabs.iter().zip(&self.slab_weights) {
+            let [lower, upper] = slab.forms.map(|place| Factor::Stated(1 + place));
+            multiples.add_product(factor * weight, lower, upper);
+        }
+        multiples
     }
 
     /// The frame in which the ellipsoid is the ball `‖z‖² ≤ dimension`.
@@ -102,22 +162,24 @@ impl Sum {
         current.moved(&centre, &bend.t()).map(Some)
     }
 
-    /// The radius of a ball about the origin that holds the ellipsoid, and the ratio of its
-    /// extreme eigenvalues. This is all that validity rests on; the frame is only a preconditioner.
-    fn ball(&self) -> Result<(f64, f64), Halt> {
+    /// This is all that validity rests on; the frame is only a preconditioner.
+    fn ball(&self) -> Result<Ball, Halt> {
         let bend = curvature(&self.matrix);
         let mut eigen = SymmetricEigen::new(bend.nrows());
         let values = eigen.values(&bend)?;
         let (Some(&least), Some(&greatest)) = (values.first(), values.last()) else {
-            return Ok((0.0, 1.0));
+            return Ok(Ball { radius: 0.0, roundness: 1.0, multiplier: 0.0 });
         };
         let least = least - 1e-12 * greatest - self.noise / values.len() as f64;
         if least <= 0.0 {
-            return Ok((f64::INFINITY, f64::INFINITY));
+            return Ok(Ball { radius: f64::INFINITY, roundness: f64::INFINITY, multiplier: 0.0 });
         }
         let offset = norm(&slope(&self.matrix)) / least;
-        let radius =
-            offset + (offset * offset + (self.matrix[[0, 0]].abs() + self.noise) / least).sqrt();
-        Ok((radius * (1.0 + 1e-9), greatest / least))
+        let reach = (offset * offset + (self.matrix[[0, 0]].abs() + self.noise) / least).sqrt();
+        Ok(Ball {
+            radius: (offset + reach) * (1.0 + 1e-9),
+            roundness: greatest / least,
+            multiplier: (1.0 + offset / reach.max(f64::MIN_POSITIVE)) / least,
+        })
     }
 }

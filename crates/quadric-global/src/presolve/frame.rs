@@ -6,7 +6,7 @@ use ndarray::{Array2, ArrayRef2, Axis, s};
 use quadric_core::Budget;
 use quadric_factor::Lu;
 use quadric_linop::vector::add_scaled;
-use quadric_model::{Interval, Model, Quadratic};
+use quadric_model::{Interval, Model, Quadratic, Row};
 
 use super::{eliminate, scaling, width};
 use crate::dense::{congruence, lift_form, product, size, times};
@@ -19,8 +19,10 @@ const ROUNDING: f64 = 4.0 * f64::EPSILON;
 pub(crate) struct Frame {
     origin: Vec<f64>,
     basis: Array2<f64>,
-    /// Variables whose values determine `z`.
-    independent: Vec<usize>,
+    /// Variables whose values determine `z`. Their rows of the basis are an upper triangle.
+    pub(super) independent: Vec<usize>,
+    /// Each variable that is eliminated, after the row that gives it.
+    pub(super) dependent: Vec<(usize, usize)>,
     /// How far each variable can move from the origin.
     reach: Vec<f64>,
     rounding: f64,
@@ -53,11 +55,10 @@ impl Frame {
             bounds.iter().map(|&bounds| middle(bounds)).unzip();
         let units = scaling::units(model, &origin, &half_widths);
         let moving: Vec<usize> = (0..units.len()).filter(|&i| units[i] > 0.0).collect();
-        let equalities = model
-            .rows()
-            .iter()
-            .filter(|row| row.function().is_affine() && width(row.range()) == 0.0);
-        let forms = equalities.map(|row| {
+        let is_equality = |row: &Row| row.function().is_affine() && width(row.range()) == 0.0;
+        let equalities: Vec<usize> =
+            (0..model.rows().len()).filter(|&k| is_equality(&model.rows()[k])).collect();
+        let forms = equalities.iter().map(|&k| &model.rows()[k]).map(|row| {
             let gradient = row.function().gradient(&origin);
             let constant = row.function().value_above(&origin, row.range().upper);
             [constant].into_iter().chain(moving.iter().map(|&i| gradient[i] * units[i])).collect()
@@ -69,31 +70,35 @@ impl Frame {
             origin[i] += units[i] * solutions.offset[place];
             basis.row_mut(i).scaled_add(units[i], &solutions.basis.row(place));
         }
-        let mut frame = Self::new(
+        let mut frame = Self {
             origin,
+            reach: reach(&basis),
             basis,
-            solutions.free.iter().map(|&place| moving[place]).collect(),
-            ROUNDING * solutions.amplification,
-        );
+            independent: solutions.free.iter().map(|&place| moving[place]).collect(),
+            dependent: solutions
+                .pivots
+                .iter()
+                .map(|&(k, place)| (equalities[k], moving[place]))
+                .collect(),
+            rounding: ROUNDING * solutions.amplification,
+        };
         // An eliminated variable carries the rounding of its own unit, however little it moves.
         frame.reach.iter_mut().zip(&units).for_each(|(reach, unit)| *reach = reach.max(*unit));
         Ok(frame)
     }
 
-    fn new(origin: Vec<f64>, basis: Array2<f64>, independent: Vec<usize>, rounding: f64) -> Self {
-        let radius = (basis.ncols() as f64).sqrt();
-        let reach = basis.rows().into_iter().map(|row| radius * size(row)).collect();
-        Self { origin, basis, independent, reach, rounding }
-    }
-
     /// The frame of the coordinates `w` with `z = centre + axes · w`.
     pub fn moved(&self, centre: &[f64], axes: &ArrayRef2<f64>) -> Result<Self, Halt> {
-        let mut moved = Self::new(
-            self.point(centre),
-            product(&self.basis, axes)?,
-            self.independent.clone(),
-            self.rounding,
-        );
+        let basis = product(&self.basis, axes)?;
+        let (independent, dependent) = (self.independent.clone(), self.dependent.clone());
+        let mut moved = Self {
+            origin: self.point(centre),
+            reach: reach(&basis),
+            basis,
+            independent,
+            dependent,
+            ..*self
+        };
         // The new origin keeps the error of the journey there.
         let journey =
             times(&self.basis.mapv(f64::abs), &centre.iter().map(|z| z.abs()).collect::<Vec<_>>());
@@ -217,6 +222,11 @@ impl Reader<'_> {
         plane.add_constant(2.0 * noise + size(&error[1..]) * radius - error[0]);
         Ok(plane)
     }
+}
+
+fn reach(basis: &Array2<f64>) -> Vec<f64> {
+    let radius = (basis.ncols() as f64).sqrt();
+    basis.rows().into_iter().map(|row| radius * size(row)).collect()
 }
 
 /// The centre and half the width. An interval as narrow as rounding is a point.

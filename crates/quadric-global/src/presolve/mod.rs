@@ -3,6 +3,7 @@
 mod convex;
 mod eliminate;
 mod ellipsoid;
+mod entry;
 mod frame;
 mod monotone;
 mod propagate;
@@ -11,7 +12,7 @@ mod scaling;
 mod simplify;
 mod support;
 
-pub(crate) use convex::ConvexRow;
+pub(crate) use convex::{ConvexRow, Plane};
 pub(crate) use frame::{Expressed, Frame};
 pub(crate) use reduced::Reduced;
 pub(crate) use simplify::Simplified;
@@ -19,6 +20,7 @@ pub(crate) use simplify::Simplified;
 use quadric_core::Budget;
 use quadric_model::{Constraint, Interval, Model};
 
+use crate::certificate::Notary;
 use crate::halt::Halt;
 
 /// Each pass can shrink a box by about nine digits, and limits end at twenty.
@@ -30,6 +32,7 @@ const MARKED_SHRINKING: f64 = 100.0;
 pub(crate) struct Enclosed {
     pub reduced: Reduced,
     pub trace_bound: f64,
+    pub entry: entry::Entry,
 }
 
 pub(crate) enum Region {
@@ -49,7 +52,7 @@ pub(crate) enum Effort {
 /// The bounds of the variables, tightened by one row at a time.
 pub(crate) fn implied_bounds(model: &Model, budget: &Budget) -> Result<Vec<Interval>, Halt> {
     let mut bounds = model.bounds().to_vec();
-    propagate::tighten(model, &mut bounds, budget)?;
+    propagate::tighten(model, &mut bounds, budget, Notary::default())?;
     Ok(bounds)
 }
 
@@ -66,10 +69,16 @@ pub(crate) fn enclose(
     model: &Model,
     effort: Effort,
     budget: &Budget,
+    notary: Notary,
 ) -> Result<(Region, f64), Halt> {
-    let mut bounds = implied_bounds(model, budget)?;
-    let region = find_region(model, &mut bounds, effort, budget)?;
-    Ok((region, propagate::least_value(model.objective(), &bounds)))
+    let mut bounds = model.bounds().to_vec();
+    propagate::tighten(model, &mut bounds, budget, notary)?;
+    let region = find_region(model, &mut bounds, effort, budget, notary)?;
+    let floor = propagate::least_value(model.objective(), &bounds);
+    if floor.is_finite() {
+        notary.note(b'I', |step| step);
+    }
+    Ok((region, floor))
 }
 
 fn find_region(
@@ -77,31 +86,33 @@ fn find_region(
     bounds: &mut [Interval],
     effort: Effort,
     budget: &Budget,
+    notary: Notary,
 ) -> Result<Region, Halt> {
-    let reduce = |bounds: &[Interval]| {
-        Reduced::new(model, bounds, Frame::around(model, bounds, budget)?, budget)
+    let reduce = |stated: &[Interval], implied: &[Interval]| {
+        Reduced::new(model, stated, Frame::around(model, implied, budget)?, budget)?
+            .unless_empty(notary)
     };
     if effort == Effort::Quick {
         // Implied bounds only add cuts to try, so do without them where the rows enclose.
-        let stated =
-            Reduced::new(model, model.bounds(), Frame::around(model, bounds, budget)?, budget)?;
+        let stated = reduce(model.bounds(), bounds)?;
         let implied_too = model.rows().iter().any(|row| row.function().is_affine());
         if (!implied_too || stated.has_ellipsoid())
-            && let Some(enclosed) = ellipsoid::whiten(model, model.bounds(), stated, budget)?
+            && let Some(enclosed) =
+                ellipsoid::whiten(model, model.bounds(), stated, budget, notary)?
         {
             return Ok(Region::Enclosed(enclosed));
         }
     }
-    let mut reduced = reduce(bounds)?;
+    let mut reduced = reduce(bounds, bounds)?;
     if effort == Effort::Thorough || bounds.iter().any(|&bounds| width(bounds).is_infinite()) {
         for _ in 0..MAX_PASSES {
             let before = bounds.to_vec();
-            let missing = support::tighten(&reduced, bounds, budget)?;
+            let missing = support::tighten(model, &reduced, bounds, budget, notary)?;
             if !missing.is_empty() {
                 return Ok(Region::Open(reduced, missing));
             }
-            propagate::tighten(model, bounds, budget)?;
-            reduced = reduce(bounds)?;
+            propagate::tighten(model, bounds, budget, notary)?;
+            reduced = reduce(bounds, bounds)?;
             let shrank =
                 |(old, new): (&Interval, &Interval)| width(*old) > MARKED_SHRINKING * width(*new);
             if !before.iter().zip(&*bounds).any(shrank) {
@@ -109,7 +120,9 @@ fn find_region(
             }
         }
     }
-    ellipsoid::whiten(model, bounds, reduced, budget)?.map(Region::Enclosed).ok_or(Halt::Breakdown)
+    ellipsoid::whiten(model, bounds, reduced, budget, notary)?
+        .map(Region::Enclosed)
+        .ok_or(Halt::Breakdown)
 }
 
 fn width(interval: Interval) -> f64 {

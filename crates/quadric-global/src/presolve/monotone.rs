@@ -3,17 +3,24 @@
 
 use quadric_model::{Interval, Quadratic};
 
+use crate::certificate::Notary;
+
 /// Each pass sees what earlier ones fixed. Long chains of such steps are rare.
 const MAX_PASSES: usize = 10;
 
-pub(super) fn fix(objective: &Quadratic, is_in_row: &[bool], bounds: &mut [Interval]) {
+pub(super) fn fix(
+    objective: &Quadratic,
+    is_in_row: &[bool],
+    bounds: &mut [Interval],
+    notary: Notary,
+) {
     let is_candidate =
         |i: usize, bounds: &[Interval]| !is_in_row[i] && bounds[i].lower < bounds[i].upper;
     for _ in 0..MAX_PASSES {
         if !(0..bounds.len()).any(|i| is_candidate(i, bounds)) {
             return;
         }
-        let mut changed = false;
+        let mut fixed = Vec::new();
         for (i, slope) in slopes(objective, bounds).into_iter().enumerate() {
             let limit = match (slope.is_never(-1.0), slope.is_never(1.0)) {
                 (true, _) if bounds[i].lower.is_finite() => bounds[i].lower,
@@ -21,12 +28,16 @@ pub(super) fn fix(objective: &Quadratic, is_in_row: &[bool], bounds: &mut [Inter
                 _ => continue,
             };
             if is_candidate(i, bounds) {
-                (bounds[i], changed) = (limit.into(), true);
+                fixed.push((i, limit == bounds[i].upper));
+                bounds[i] = limit.into();
             }
         }
-        if !changed {
+        if fixed.is_empty() {
             return;
         }
+        notary.note(b'X', |step| {
+            step.list(fixed, |step, (i, is_upper)| step.index(i).flag(is_upper))
+        });
     }
 }
 

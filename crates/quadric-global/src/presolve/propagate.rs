@@ -6,6 +6,7 @@ use quadric_core::Budget;
 use quadric_model::{Interval, Model, Quadratic};
 
 use super::{forgivable, width};
+use crate::certificate::Notary;
 use crate::halt::Halt;
 
 /// Propagation can creep towards its limit for ever.
@@ -15,20 +16,34 @@ const WORTHWHILE: f64 = 1e-3;
 /// Covers the few roundings in a root or a quotient.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
-pub(super) fn tighten(model: &Model, bounds: &mut [Interval], budget: &Budget) -> Result<(), Halt> {
-    let sides = model.rows().iter().flat_map(|row| {
+pub(super) fn tighten(
+    model: &Model,
+    bounds: &mut [Interval],
+    budget: &Budget,
+    notary: Notary,
+) -> Result<(), Halt> {
+    let sides = model.rows().iter().enumerate().flat_map(|(index, row)| {
         let limits = [(1.0, row.range().upper), (-1.0, -row.range().lower)];
         limits
             .into_iter()
             .filter(|side| side.1.is_finite())
-            .map(|(sign, limit)| Sum::new(row.function(), sign, limit))
+            .map(move |(sign, limit)| (index, Sum::new(row.function(), sign, limit)))
     });
-    let sides: Vec<Sum> = sides.collect();
+    let sides: Vec<(usize, Sum)> = sides.collect();
     for _ in 0..MAX_ROUNDS {
         budget.check()?;
         let mut changed = false;
-        for side in &sides {
-            changed |= side.require_not_positive(bounds)?;
+        for (row, side) in &sides {
+            let implied = side.implied_by_not_positive(bounds);
+            for (i, range) in
+                implied.inspect_err(|_| _ = notary.note(b'R', |step| step.index(*row)))?
+            {
+                for (is_upper, limit) in narrow(&mut bounds[i], range) {
+                    notary
+                        .note(b'T', |step| step.index(*row).index(i).flag(is_upper).number(limit));
+                    changed = true;
+                }
+            }
         }
         if !changed {
             break;
@@ -105,15 +120,14 @@ impl Sum {
         floor
     }
 
-    fn require_not_positive(&self, bounds: &mut [Interval]) -> Result<bool, Halt> {
+    fn implied_by_not_positive(&self, bounds: &[Interval]) -> Result<Vec<(usize, Interval)>, Halt> {
         let floor = self.floor(bounds);
         if floor.unbounded > 1 || !floor.error.is_finite() {
-            return Ok(false);
+            return Ok(Vec::new());
         }
         if floor.unbounded == 0 && floor.value > floor.error + forgivable(floor.magnitude) {
             return Err(Halt::Empty);
         }
-        // Every piece must see the box that the floor was taken over.
         let mut implied = Vec::new();
         for piece in &self.pieces {
             let (least, magnitude) = piece.least(bounds);
@@ -124,14 +138,16 @@ impl Sum {
             };
             piece.limit(room + floor.error, bounds, &mut implied);
         }
-        Ok(implied
-            .into_iter()
-            .fold(false, |changed, (i, range)| narrow(&mut bounds[i], range) | changed))
+        Ok(implied)
     }
 }
 
-/// Intersects, where that is worth it and leaves something.
-pub(super) fn narrow(bounds: &mut Interval, implied: Interval) -> bool {
+/// Intersects, where that is worth it and leaves something. Returns each limit that moved, after
+/// whether it is the upper.
+pub(super) fn narrow(
+    bounds: &mut Interval,
+    implied: Interval,
+) -> impl Iterator<Item = (bool, f64)> + use<> {
     let old = *bounds;
     let step =
         |limit: f64| WORTHWHILE * if width(old).is_finite() { width(old) } else { limit.abs() };
@@ -142,7 +158,8 @@ pub(super) fn narrow(bounds: &mut Interval, implied: Interval) -> bool {
     if upper.is_finite() && upper < old.upper - step(upper) {
         bounds.upper = upper.max(bounds.lower);
     }
-    *bounds != old
+    let limits = [(false, bounds.lower, old.lower), (true, bounds.upper, old.upper)];
+    limits.into_iter().filter(|(_, new, old)| new != old).map(|(is_upper, new, _)| (is_upper, new))
 }
 
 /// A product in which zero beats infinity.

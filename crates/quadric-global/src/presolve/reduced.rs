@@ -9,6 +9,7 @@ use quadric_model::{DenseProgram, Interval, Model, Quadratic};
 
 use super::frame::Expressed;
 use super::{ConvexRow, Frame, forgivable};
+use crate::certificate::Notary;
 use crate::dense::{size, slope};
 use crate::halt::Halt;
 
@@ -20,11 +21,33 @@ pub(crate) struct Slab {
     pub variable: Option<usize>,
 }
 
+/// `factor · (function − limit) ≥ 0`, for a row of the model or, after those, a variable.
+#[derive(Clone, Copy)]
+pub(crate) struct Source {
+    pub constraint: usize,
+    pub factor: f64,
+    pub limit: f64,
+}
+
+impl Source {
+    fn over(self, divisor: f64) -> Self {
+        Self { factor: self.factor / divisor, ..self }
+    }
+}
+
 pub(crate) struct Reduced {
     pub frame: Frame,
     pub program: DenseProgram,
     pub slabs: Vec<Slab>,
     pub convex: Vec<ConvexRow>,
+    /// Where each form comes from; and each side of a quadratic row, negated.
+    pub form_sources: Vec<Source>,
+    pub quadrics: Vec<Source>,
+    /// A constraint that is about −1 all over the frame.
+    pub contradiction: Option<Source>,
+    /// For each variable: whether it is in no row and the objective is concave along it, so that
+    /// one of its bounds is optimal.
+    pub is_extreme: Vec<bool>,
     /// Whether `z → −z` leaves the program as it is.
     pub is_even: bool,
     /// The share of each quadratic row's norm that is noise.
@@ -50,6 +73,10 @@ impl Reduced {
             program: DenseProgram::new(&(&lifted / unit))?,
             slabs: Vec::new(),
             convex: Vec::new(),
+            form_sources: Vec::new(),
+            quadrics: Vec::new(),
+            contradiction: None,
+            is_extreme: vec![true; bounds.len()],
             is_even: true,
             row_noise: Vec::new(),
             offset,
@@ -61,13 +88,25 @@ impl Reduced {
         for (index, &bounds) in bounds.iter().enumerate() {
             let mut variable = Quadratic::default();
             variable.add_linear(index, 1.0);
-            reduced.add_range(&variable, bounds, Some(index))?;
+            reduced.add_range(&variable, bounds, model.rows().len() + index, Some(index))?;
         }
-        for row in model.rows() {
+        for (index, row) in model.rows().iter().enumerate() {
             budget.check()?;
-            reduced.add_range(row.function(), row.range(), None)?;
+            reduced.add_range(row.function(), row.range(), index, None)?;
+            row.function().variables().for_each(|i| reduced.is_extreme[i] = false);
         }
+        let squares = model.objective().products().filter(|&(i, j, a)| i == j && a > 0.0);
+        squares.for_each(|(i, ..)| reduced.is_extreme[i] = false);
         Ok(reduced)
+    }
+
+    /// A certificate can use a contradiction only once it has a ball, so then the work goes on.
+    pub fn unless_empty(self, notary: Notary) -> Result<Self, Halt> {
+        if self.contradiction.is_some() && !notary.is_present() {
+            Err(Halt::Empty)
+        } else {
+            Ok(self)
+        }
     }
 
     /// A value of the program's objective, in the model's units.
@@ -99,6 +138,7 @@ impl Reduced {
         &mut self,
         function: &Quadratic,
         range: Interval,
+        constraint: usize,
         variable: Option<usize>,
     ) -> Result<(), Halt> {
         let mut places = Vec::new();
@@ -106,14 +146,16 @@ impl Reduced {
             [(range.lower, -1.0), (range.upper, 1.0)].into_iter().filter(|side| side.0.is_finite())
         {
             let excess = self.frame.express(function, level)?;
+            let source = Source { constraint, factor: -sign, limit: level };
             match excess.curvature {
-                Some(_) if range.lower == range.upper => return self.add_row(&excess, 1.0, true),
-                Some(_) => self.add_row(&excess, sign, false)?,
-                None => places.extend(self.add_form(
-                    excess,
-                    -sign,
-                    self.frame.magnitude(function) + level.abs(),
-                )?),
+                Some(_) if range.lower == range.upper => {
+                    return self.add_row(&excess, Source { factor: -1.0, ..source }, true);
+                }
+                Some(_) => self.add_row(&excess, source, false)?,
+                None => {
+                    let magnitude = self.frame.magnitude(function) + level.abs();
+                    places.extend(self.add_form(excess, source, magnitude)?);
+                }
             }
         }
         match places[..] {
@@ -129,9 +171,14 @@ impl Reduced {
         Ok(())
     }
 
-    /// Requires `sign · excess ≤ 0`, or `= 0`.
-    fn add_row(&mut self, excess: &Expressed, sign: f64, is_equality: bool) -> Result<(), Halt> {
-        let mut lifted = excess.lifted() * sign;
+    /// Requires `source`, perhaps as an equality. Its factor is ±1, and the rest of it is `excess`.
+    fn add_row(
+        &mut self,
+        excess: &Expressed,
+        source: Source,
+        is_equality: bool,
+    ) -> Result<(), Halt> {
+        let mut lifted = excess.lifted() * -source.factor;
         self.note_parity(&lifted, if is_equality { 0.0 } else { excess.noise });
         if !is_equality {
             lifted[[0, 0]] -= 2.0 * excess.noise;
@@ -141,7 +188,11 @@ impl Reduced {
         let index = self.row_noise.len();
         self.row_noise.push(excess.noise / length);
         let sides = if is_equality { &[1.0, -1.0][..] } else { &[1.0] };
-        self.convex.extend(sides.iter().find_map(|&side| ConvexRow::new(index, &lifted * side)));
+        let mut numbered = (self.quadrics.len()..).zip(sides);
+        self.convex.extend(
+            numbered.find_map(|(quadric, &side)| ConvexRow::new(index, quadric, &lifted * side)),
+        );
+        self.quadrics.extend(sides.iter().map(|side| source.over(side * length)));
         Ok(if is_equality {
             self.program.add_equality(&lifted)
         } else {
@@ -149,22 +200,28 @@ impl Reduced {
         }?)
     }
 
-    /// Requires `sign · excess ≥ 0`, and returns the form's place unless it is constant.
+    /// Likewise for a linear `source`. Returns the form's place unless it is constant.
     fn add_form(
         &mut self,
         excess: Expressed,
-        sign: f64,
+        source: Source,
         magnitude: f64,
     ) -> Result<Option<usize>, Halt> {
         let Expressed { mut form, noise, .. } = excess;
-        scale(&mut form, sign);
+        scale(&mut form, source.factor);
         form[0] += noise;
         let steepness = norm(&form[1..]);
-        if steepness == 0.0 {
-            return if form[0] < -forgivable(magnitude) { Err(Halt::Empty) } else { Ok(None) };
+        let is_met = form[0] >= -forgivable(magnitude);
+        if steepness == 0.0 && !is_met {
+            self.contradiction = Some(source.over(-form[0]));
+        }
+        // Equalities can leave a variable a gradient that is nothing but rounding.
+        if steepness == 0.0 || (steepness <= noise && is_met) {
+            return Ok(None);
         }
         scale(&mut form, steepness.recip());
         self.program.add_form(&aview1(&form))?;
+        self.form_sources.push(source.over(steepness));
         Ok(Some(self.program.forms().nrows() - 1))
     }
 

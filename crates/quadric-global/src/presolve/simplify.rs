@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use quadric_model::{Interval, Model, Quadratic};
 
 use super::monotone;
+use crate::certificate::Notary;
 use crate::halt::Halt;
 
 /// A minimisation with the optimum and the variables of the original.
@@ -14,25 +15,32 @@ pub(crate) struct Simplified<'a> {
     pub model: Cow<'a, Model>,
     /// Variables that only stood for a quadratic, each with that quadratic. Here they are 0.
     folded: Vec<(usize, Quadratic)>,
+    /// For each row, the original one and whether that is negated.
+    pub origins: Vec<(usize, bool)>,
 }
 
 type Row = (Quadratic, Interval);
 
 impl<'a> Simplified<'a> {
-    pub fn new(original: &'a Model) -> Result<Self, Halt> {
+    pub fn new(original: &'a Model, notary: Notary) -> Result<Self, Halt> {
         let mut objective = original.sense().sign() * original.objective().clone();
         let mut bounds = original.bounds().to_vec();
-        let mut rows = merge_twins(original);
+        let (mut rows, mut origins) = merge_twins(original, notary);
         if bounds.iter().chain(rows.iter().map(|row| &row.1)).any(|range| range.lower > range.upper)
         {
             return Err(Halt::Empty);
         }
-        let folded = fold(&mut objective, &mut rows, &mut bounds);
+        let mut folded = Vec::new();
+        for (row, variable, definition) in fold(&mut objective, &mut rows, &mut bounds) {
+            notary.note(b'E', |step| step.index(variable).index(origins[row].0));
+            folded.push((variable, definition));
+        }
 
-        rows.retain(|row| row.1 != Interval::from(..));
+        let limiting = rows.into_iter().zip(origins).filter(|(row, _)| row.1 != Interval::from(..));
+        (rows, origins) = limiting.unzip();
         let mut is_in_row = vec![false; bounds.len()];
         rows.iter().flat_map(|row| row.0.variables()).for_each(|i| is_in_row[i] = true);
-        monotone::fix(&objective, &is_in_row, &mut bounds);
+        monotone::fix(&objective, &is_in_row, &mut bounds, notary);
 
         let mut model = Model::builder();
         for (name, bounds) in original.names().iter().zip(bounds) {
@@ -42,12 +50,17 @@ impl<'a> Simplified<'a> {
             model.row("", function, range);
         }
         model.minimise(objective);
-        Ok(Self { original, model: Cow::Owned(model.build()?), folded })
+        Ok(Self { original, model: Cow::Owned(model.build()?), folded, origins })
     }
 
     /// For a minimisation that is a part of a simplified one.
     pub fn unchanged(model: &'a Model) -> Self {
-        Self { original: model, model: Cow::Borrowed(model), folded: Vec::new() }
+        Self {
+            original: model,
+            model: Cow::Borrowed(model),
+            folded: Vec::new(),
+            origins: Vec::new(),
+        }
     }
 
     /// Gives the folded variables their values.
@@ -67,10 +80,10 @@ impl<'a> Simplified<'a> {
 }
 
 /// Joins rows that limit the same function, up to sign, so that ranges and equalities show.
-fn merge_twins(model: &Model) -> Vec<Row> {
-    let mut rows: Vec<Row> = Vec::new();
+fn merge_twins(model: &Model, notary: Notary) -> (Vec<Row>, Vec<(usize, bool)>) {
+    let (mut rows, mut origins): (Vec<Row>, Vec<_>) = Default::default();
     let mut places = HashMap::new();
-    for row in model.rows() {
+    for (index, row) in model.rows().iter().enumerate() {
         let function = row.function();
         let terms =
             || function.linear().map(|(i, a)| (i, usize::MAX, a)).chain(function.products());
@@ -81,12 +94,18 @@ fn merge_twins(model: &Model) -> Vec<Row> {
             .entry((key, (sign * function.constant() + 0.0).to_bits()))
             .or_insert_with(|| {
                 rows.push((sign * function.clone(), Interval::from(..)));
+                origins.push((index, sign < 0.0));
                 rows.len() - 1
             });
+        let (kept, is_negated) = origins[place];
+        if kept != index {
+            notary
+                .note(b'M', |step| step.index(kept).index(index).flag(is_negated != (sign < 0.0)));
+        }
         let merged = &mut rows[place].1;
         *merged = (merged.lower.max(range.lower)..=merged.upper.min(range.upper)).into();
     }
-    rows
+    (rows, origins)
 }
 
 fn scale(range: Interval, factor: f64) -> Interval {
@@ -95,19 +114,21 @@ fn scale(range: Interval, factor: f64) -> Interval {
 }
 
 /// Substitutes each variable that appears in one quadratic row alone, linearly, and is held to
-/// that row's limit by an equality or by the objective.
+/// that row's limit by an equality or by the objective. Returns each row, variable and definition.
 fn fold(
     objective: &mut Quadratic,
     rows: &mut [Row],
     bounds: &mut [Interval],
-) -> Vec<(usize, Quadratic)> {
+) -> Vec<(usize, usize, Quadratic)> {
     let mut uses = vec![0_usize; bounds.len()];
     let in_products = objective.products().flat_map(|(i, j, _)| [i, j]);
     in_products.chain(rows.iter().flat_map(|row| row.0.variables())).for_each(|i| uses[i] += 1);
     let costs = objective.gradient(&vec![0.0; bounds.len()]);
 
     let mut folded = Vec::new();
-    for (function, range) in rows.iter_mut().filter(|row| !row.0.is_affine()) {
+    for (row, (function, range)) in
+        rows.iter_mut().enumerate().filter(|(_, row)| !row.0.is_affine())
+    {
         let held_at = |variable: usize, coefficient: f64| {
             let (cost, Interval { lower, upper }) = (costs[variable], bounds[variable]);
             let pushed = cost != 0.0 && if cost > 0.0 { lower } else { upper }.is_infinite();
@@ -124,7 +145,7 @@ fn fold(
         *objective = std::mem::take(objective) + costs[variable] * definition.clone();
         let room = scale(std::mem::replace(&mut bounds[variable], 0.0.into()), -coefficient);
         *range = (limit + room.lower..=limit + room.upper).into();
-        folded.push((variable, definition));
+        folded.push((row, variable, definition));
     }
     folded
 }

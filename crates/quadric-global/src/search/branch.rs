@@ -17,8 +17,6 @@ use crate::presolve::Enclosed;
 const FALLBACK_PERIOD: usize = 4;
 /// A variable is split no nearer to an end than this share of its range, so that both parts shrink.
 const MIN_SHARE: f64 = 0.2;
-/// The children of a variable overlap by this share, so that rounding leaves no crack between them.
-const OVERLAP: f64 = 1e-12;
 /// Splitting a slab tightens every cut on it and adds no form, so it may lose this much less.
 const SLAB_SHARE: f64 = 0.5;
 /// Holding a variable removes all its spread, where splitting leaves about a third.
@@ -35,6 +33,8 @@ pub(super) struct Splitter<'a> {
     pub spread: &'a Spread,
     /// How far the bound is from pruning, in the program's units.
     pub shortfall: f64,
+    /// Whether, of a point and its negative, only one need be searched.
+    pub is_mirrored: bool,
 }
 
 impl Splitter<'_> {
@@ -63,7 +63,7 @@ impl Splitter<'_> {
             child.hold(sides);
             child
         };
-        match self.enclosed.reduced.is_even && self.node.is_root() {
+        match self.is_mirrored && self.node.is_root() {
             // Of any point and its negative, one is at the lower bound.
             true => vec![child([lower, upper])],
             false => vec![child([lower, upper]), child([upper, lower])],
@@ -98,7 +98,7 @@ impl Splitter<'_> {
         if self.node.is_root() {
             // Of any point and its negative, one lies on the first side.
             let mut children = self.split_at(self.costliest_direction(self.spread, cost)?.0);
-            children.truncate(1);
+            children.truncate(if self.is_mirrored { 1 } else { 2 });
             return Ok(children);
         }
         // The sum of the cone's faces is positive all over it, so it can stand in for the constant.
@@ -151,13 +151,15 @@ impl Splitter<'_> {
         let width = self.forms.width(sides);
         let share = dot(self.forms.get(sides[0]), &self.spread.mean) / width;
         let share = share.clamp(MIN_SHARE, 1.0 - MIN_SHARE);
-        let child = |number: usize, share: f64| {
-            let (mut child, mut form) = (self.node.clone(), self.forms.get(number).to_vec());
-            form[0] -= share * width * (1.0 - OVERLAP);
-            child.branches.push((number, form));
+        let mut above = self.forms.get(sides[0]).to_vec();
+        above[0] -= share * width;
+        let below = above.iter().map(|entry| -entry).collect();
+        let child = |branch: (usize, Vec<f64>)| {
+            let mut child = self.node.clone();
+            child.branches.push(branch);
             child
         };
-        vec![child(sides[0], share), child(sides[1], 1.0 - share)]
+        vec![child((sides[0], above)), child((sides[1], below))]
     }
 
     /// The normal that is conjugate, in the cost, to the axis of the spread that loses most, and

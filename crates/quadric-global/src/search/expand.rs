@@ -13,9 +13,11 @@ use super::effort::{self, MAX_ROUNDS, Round};
 use super::face::Face;
 use super::layout::Layout;
 use super::node::{Forms, Node};
+use super::proof::{Solved, note_branching};
 use super::sample::Sampler;
 use super::separate::separate;
 use super::spread::Spread;
+use crate::certificate::Notary;
 use crate::halt::Halt;
 use crate::points::{Finder, Point};
 use crate::presolve::{Enclosed, Simplified};
@@ -46,6 +48,7 @@ pub(crate) struct Brancher<'a> {
     /// Hears of the root's rounds, which can take long.
     observer: &'a (dyn Fn(&Progress) + Sync),
     review: &'a (dyn Fn(&SearchTree) + Sync),
+    notary: Notary<'a>,
 }
 
 impl<'a> Brancher<'a> {
@@ -55,10 +58,11 @@ impl<'a> Brancher<'a> {
         seed: u64,
         observer: &'a (dyn Fn(&Progress) + Sync),
         review: &'a (dyn Fn(&SearchTree) + Sync),
+        notary: Notary<'a>,
     ) -> Self {
         let layout = Layout::new(enclosed);
         let box_descent = BoxDescent::new(enclosed, &layout);
-        Self { problem, enclosed, layout, box_descent, seed, observer, review }
+        Self { problem, enclosed, layout, box_descent, seed, observer, review, notary }
     }
 }
 
@@ -74,6 +78,7 @@ impl quadric_tree::Brancher for Brancher<'_> {
             enclosed: self.enclosed,
             layout: &self.layout,
             observer: self.observer,
+            notary: self.notary,
             visit,
             forms: node.forms(self.enclosed),
             node: node.clone(),
@@ -82,6 +87,9 @@ impl quadric_tree::Brancher for Brancher<'_> {
         };
         // After a breakdown the node stays a leaf, whose bound so far keeps the gap open.
         let children = work.run().unwrap_or_default();
+        if children.is_empty() {
+            work.node.grounds.write(self.notary);
+        }
         let expansion = Expansion::new(work.bound).with_children(children);
         match work.sampler.finder.best {
             Some(point) => expansion.with_point(point.value, point),
@@ -102,6 +110,7 @@ struct Work<'a> {
     enclosed: &'a Enclosed,
     layout: &'a Layout,
     observer: &'a (dyn Fn(&Progress) + Sync),
+    notary: Notary<'a>,
     visit: &'a Visit<'a>,
     node: Node,
     forms: Forms,
@@ -181,6 +190,16 @@ impl Work<'_> {
             options = options.with_start(moments, &last.multipliers).with_pace(last.pace);
         }
         let mut solution = quadric_sdp::solve(&relaxation, &options, self.visit.budget)?;
+        if self.notary.is_present() && reduced.model_bound(solution.bound) > self.bound {
+            let solved = Solved {
+                node: &self.node,
+                forms: &self.forms,
+                face,
+                relaxation: &relaxation,
+                solution: &solution,
+            };
+            self.node.grounds = solved.grounds(reduced.unit)?;
+        }
         solution.moments = face.extend(&solution.moments);
         self.bound = self.bound.max(reduced.model_bound(solution.bound));
         Ok(solution)
@@ -216,7 +235,13 @@ impl Work<'_> {
         let Self { enclosed, layout, node, forms, .. } = &*self;
         let (spread, shortfall) =
             (&Spread::about_mean(&solution.moments)?, shortfall / enclosed.reduced.unit);
-        Splitter { enclosed, layout, node, forms, solution, spread, shortfall }.split()
+        // The checker has no rule for symmetry.
+        let is_mirrored = enclosed.reduced.is_even && !self.notary.is_present();
+        let mut children =
+            Splitter { enclosed, layout, node, forms, solution, spread, shortfall, is_mirrored }
+                .split()?;
+        note_branching(enclosed, node, &mut children, self.notary);
+        Ok(children)
     }
 
     fn cutoff(&self) -> f64 {

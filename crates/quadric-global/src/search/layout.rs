@@ -40,13 +40,14 @@ impl Layout {
             .filter(|slab| slab.variable.is_some())
             .map(|slab| sides(slab.forms))
             .collect();
-        let loose = variables.iter().filter_map(|&sides| {
+        let loose = slabs.iter().filter_map(|slab| {
+            let (sides, is_extreme) =
+                (sides(slab.forms), enclosed.reduced.is_extreme[slab.variable?]);
             let form = forms.row(sides[0] - 1);
             let mut support = (1..form.len()).filter(|&i| form[i] != 0.0);
             let coordinate = support.next().filter(|_| support.next().is_none())?;
             let in_forms = forms.column(coordinate).iter().filter(|&&entry| entry != 0.0).count();
             let in_rows = rows.index_axis(Axis(1), coordinate).iter().any(|&entry| entry != 0.0);
-            let is_extreme = program.objective()[[coordinate, coordinate]] <= 0.0;
             (in_forms == 2 && !in_rows).then_some(Loose { sides, coordinate, is_extreme })
         });
         let loose: Vec<Loose> = loose.collect();

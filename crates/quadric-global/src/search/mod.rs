@@ -7,6 +7,7 @@ mod expand;
 mod face;
 mod layout;
 mod node;
+mod proof;
 mod sample;
 mod separate;
 mod spread;
@@ -14,6 +15,7 @@ mod stationary;
 mod stored;
 
 pub(crate) use expand::Brancher;
+pub(crate) use proof::write_open;
 pub(crate) use stationary::stationary_bound;
 pub(crate) use stored::{restore, store};
 

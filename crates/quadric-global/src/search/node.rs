@@ -3,14 +3,17 @@
 //! A node is plain data. Forms are numbered: 0 is the constant 1, the program's follow, and those
 //! of branching come last. Every form is nonnegative on the node.
 
+use std::sync::Arc;
+
 use ndarray::{Array2, aview1};
 use quadric_linop::vector::norm;
 use quadric_sdp::{Form, Multipliers, Relaxation};
 
 use super::face::Face;
 use super::layout::Layout;
+use super::proof::Grounds;
 use crate::halt::Halt;
-use crate::presolve::Enclosed;
+use crate::presolve::{Enclosed, Plane};
 
 /// A cut is idle if its multiplier is below this share of its surplus. A bolder share drops cuts
 /// that the next round has to find again.
@@ -26,7 +29,7 @@ pub(super) enum Cut {
     /// The product of two forms (Sherali and Adams 1990).
     Product([usize; 2]),
     /// A form times a tangent plane of a convex row (Sturm and Zhang 2003).
-    Tangent { form: usize, plane: Vec<f64> },
+    Tangent { form: usize, plane: Arc<Plane> },
     /// `1 + ab + bc + ca ≥ 0`, where each letter runs from −1 to 1 across a slab (Padberg 1989).
     Triangle([Sides; 3]),
 }
@@ -47,6 +50,9 @@ pub(crate) struct Node {
     pub(super) stalls: usize,
     /// Whether splitting has proved too rough here.
     pub(super) needs_precision: bool,
+    /// In the certificate.
+    pub(super) name: u64,
+    pub(super) grounds: Grounds,
 }
 
 #[derive(Clone, Debug)]
@@ -89,7 +95,7 @@ impl Forms {
 }
 
 impl Node {
-    pub(super) fn root(layout: &Layout) -> Self {
+    pub(super) fn root(layout: &Layout, name: u64) -> Self {
         let cuts: Vec<Cut> = layout.slabs.iter().copied().map(Cut::Product).collect();
         Self {
             branches: Vec::new(),
@@ -99,6 +105,8 @@ impl Node {
             last: None,
             stalls: 0,
             needs_precision: false,
+            name,
+            grounds: Grounds::default(),
         }
     }
 
@@ -109,7 +117,7 @@ impl Node {
     /// The bytes that it takes.
     pub fn size(&self) -> usize {
         let planes = self.cuts.iter().map(|cut| match cut {
-            Cut::Tangent { plane, .. } => plane.len(),
+            Cut::Tangent { plane, .. } => 2 * plane.form.len(),
             _ => 0,
         });
         let forms = self.branches.iter().map(|(_, form)| 4 + form.len());
@@ -122,8 +130,7 @@ impl Node {
 
     /// Adds a form with a gradient of length 1, and its product with the opposite support plane.
     pub(super) fn add_half_space(&mut self, enclosed: &Enclosed, form: Vec<f64>) {
-        let mut plane: Vec<f64> = form.iter().map(|entry| -entry).collect();
-        plane[0] = (enclosed.trace_bound - 1.0).sqrt();
+        let plane = Arc::new(Plane::of_ball(enclosed, &form[1..]));
         let number = self.form_count(enclosed);
         self.branches.push((number, form));
         self.add_cuts(vec![Cut::Tangent { form: number, plane }]);
@@ -212,10 +219,10 @@ impl Node {
                     relaxation.add_cut(0.0, &[(weight, a, b)])?;
                 }
                 Cut::Tangent { form, plane } => {
-                    let weight = (lengths[*form] * norm(plane)).recip();
+                    let weight = (lengths[*form] * norm(&plane.form)).recip();
                     let (form, plane) = (
                         register(&mut relaxation, [*form; 2])?,
-                        relaxation.add_form(&face.form(plane))?,
+                        relaxation.add_form(&face.form(&plane.form))?,
                     );
                     relaxation.add_cut(0.0, &[(weight, form, plane)])?;
                 }

@@ -99,9 +99,9 @@ fn tangents(
             let Some(plane) = row.tangent(means.get(form), mapped.get(form), radius) else {
                 continue;
             };
-            let violation = -dot(&plane, images.get(form)) / (length * norm(&plane));
+            let violation = -dot(&plane.form, images.get(form)) / (length * norm(&plane.form));
             if violation > MIN_VIOLATION {
-                found.push((violation, Cut::Tangent { form, plane }));
+                found.push((violation, Cut::Tangent { form, plane: plane.into() }));
             }
         }
     }

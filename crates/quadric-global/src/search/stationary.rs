@@ -2,6 +2,7 @@
 
 use quadric_sdp::{Form, Multipliers, Relaxation};
 
+use crate::certificate::{Factor, Multiples, Notary};
 use crate::halt::Halt;
 use crate::presolve::Enclosed;
 
@@ -9,6 +10,7 @@ use crate::presolve::Enclosed;
 pub(crate) fn stationary_bound(
     enclosed: &Enclosed,
     local: &quadric_local::Solution,
+    notary: Notary,
 ) -> Result<f64, Halt> {
     let reduced = &enclosed.reduced;
     let (of_rows, of_forms) = local.multipliers.split_at(reduced.program.equalities().len());
@@ -19,5 +21,15 @@ pub(crate) fn stationary_bound(
         relaxation.add_cut(0.0, &[(1.0, Form::ONE, form)])?;
         of_cuts.push(multiplier);
     }
-    Ok(relaxation.dual(&Multipliers::new(local.objective, of_rows.to_vec(), of_cuts))?.bound)
+    let dual = relaxation.dual(&Multipliers::new(local.objective, of_rows.to_vec(), of_cuts))?;
+    notary.note(b'P', |step| {
+        let (mut multiples, unit) = (Multiples::default(), reduced.unit);
+        multiples.add_rows(unit, of_rows, reduced.program.equalities());
+        for (number, multiplier) in (1..).zip(of_forms) {
+            multiples.add_product(unit * multiplier, Factor::Stated(0), Factor::Stated(number));
+        }
+        let (level, curvature) = (unit * dual.value, unit * dual.curvature.min(0.0));
+        step.whole(enclosed.entry.root).flag(false).lagrangian(level, curvature, &multiples)
+    });
+    Ok(dual.bound)
 }

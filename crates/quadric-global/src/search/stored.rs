@@ -26,7 +26,7 @@ pub(crate) fn store(
     let reader = enclosed.reduced.frame.reader()?;
     let (mut planes, mut open, mut numbers) = (Vec::new(), Vec::new(), HashMap::new());
     for (bound, node) in tree.open() {
-        let mut region = OpenRegion { bound, planes: Vec::new(), held: Vec::new() };
+        let mut region = OpenRegion { node: node.name, ..OpenRegion::whole(bound) };
         for (_, form) in &node.branches {
             let key: Vec<u64> = form.iter().map(|entry| entry.to_bits()).collect();
             region.planes.push(*numbers.entry(key).or_insert(planes.len()));
@@ -38,19 +38,23 @@ pub(crate) fn store(
         region.held.extend(bounds.filter(|pair| node.held.contains(&pair.1)).map(|pair| pair.0));
         open.push(region);
     }
+    record.frame = enclosed.entry.digest;
     (record.planes, record.open, record.closed_bound) = (planes, open, tree.closed_bound());
     Ok(())
 }
 
 pub(crate) fn restore(enclosed: &Enclosed, record: &Record) -> Result<SearchTree, Halt> {
     let (layout, mut tree) = (Layout::new(enclosed), SearchTree::default());
-    let root = Node::root(&layout);
+    let root = Node::root(&layout, enclosed.entry.root);
     let planes = record.planes.iter().map(|plane| restore_plane(enclosed, &layout, plane));
     let planes = planes.collect::<Result<Vec<_>, _>>()?;
     tree.add_closed(record.closed_bound);
     for region in &record.open {
         // Leaving out a restriction only makes the region larger.
         let mut node = root.clone();
+        if record.frame != 0 {
+            node.name = region.node;
+        }
         for (side, form) in region.planes.iter().filter_map(|&number| planes[number].clone()) {
             match side {
                 Some(number) => node.branches.push((number, form)),

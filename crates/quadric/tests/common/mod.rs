@@ -113,3 +113,33 @@ impl Corners {
 pub fn branching_model() -> Model {
     quadric_testgen::zhao_xing::hqcqp(12, 24, 10, 3).unwrap()
 }
+
+/// A solution, and its certificate.
+pub fn certified(solver: Global, model: &Model, options: &Options) -> (Solution, Vec<u8>) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("proof");
+    (solver.with_certificate(&path).solve(model, options).unwrap(), std::fs::read(path).unwrap())
+}
+
+/// The checker must confirm the solution, to a twentieth of the default gap.
+#[track_caller]
+pub fn assert_confirmed(model: &Model, (solution, certificate): &(Solution, Vec<u8>)) {
+    let text = || io::format_lp(model).unwrap();
+    let proof =
+        verify(model, &certificate[..]).unwrap_or_else(|error| panic!("{error} on\n{}", text()));
+    assert_eq!(
+        (proof.is_infeasible, &proof.x),
+        (solution.status == Status::Infeasible, &solution.x),
+        "{solution:?} on\n{}",
+        text()
+    );
+    assert_eq!(proof.bound.is_some(), solution.bound.is_some(), "{solution:?} on\n{}", text());
+    if let Some((proved, found)) = proof.bound.zip(solution.bound) {
+        let loss = model.sense().sign() * (found - proved);
+        assert!(
+            loss <= 0.05 * (found - Gap::default().cutoff(found)),
+            "{proved} for {found} on\n{}",
+            text()
+        );
+    }
+}

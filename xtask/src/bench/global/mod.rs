@@ -1,0 +1,126 @@
+//! The default engine against SCIP and Gurobi: the same models, gap, threads and time limit.
+
+mod attempt;
+mod implied;
+mod profile;
+mod report;
+
+use std::fs;
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+use quadric::Model;
+
+use super::peer::Peer;
+use super::suite::{Settings, Suite};
+use crate::{Outcome, workspace_root};
+use attempt::Attempt;
+
+const PEERS: [(&str, &str); 2] = [("Gurobi", "gurobipy"), ("SCIP", "pyscipopt")];
+
+#[derive(clap::Parser)]
+pub struct Arguments {
+    #[command(flatten)]
+    settings: Settings,
+    /// Run SCIP and Gurobi too, installing them under target/ if need be
+    #[arg(long)]
+    peers: bool,
+    /// The peers get this many evenly spaced models of each suite; the last count serves the rest
+    #[arg(long, value_name = "N,...", value_delimiter = ',', requires = "peers")]
+    sample: Vec<usize>,
+    /// Models to run side by side
+    #[arg(long, default_value_t = 1)]
+    jobs: usize,
+    /// Where results.csv, results.md and profile.svg go [default: target/race]
+    #[arg(long, value_name = "DIR")]
+    output: Option<PathBuf>,
+}
+
+/// One model, with our attempt first.
+struct Heat<'a> {
+    suite: &'a str,
+    name: &'a str,
+    model: &'a Model,
+    has_peers: bool,
+    attempts: Vec<Attempt>,
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let folder = arguments.output.clone().unwrap_or_else(|| workspace_root().join("target/race"));
+    fs::create_dir_all(&folder)?;
+    let suites = arguments.settings.suites()?;
+    let wanted = PEERS.into_iter().filter(|_| arguments.peers);
+    let peers: Vec<_> = wanted
+        .filter_map(|(name, package)| Some((name, Peer::find("race.py", &[package])?)))
+        .collect();
+
+    let mut heats = heats(&suites, &arguments.sample);
+    let waiting = Mutex::new(heats.iter_mut());
+    let next = || waiting.lock().ok()?.next();
+    let lane = || {
+        let outcome =
+            std::iter::from_fn(next).try_for_each(|heat| heat.run(&arguments.settings, &peers));
+        outcome.map_err(|failure| failure.to_string())
+    };
+    std::thread::scope(|scope| {
+        let lanes: Vec<_> = (0..arguments.jobs.max(1)).map(|_| scope.spawn(lane)).collect();
+        lanes.into_iter().try_for_each(|lane| lane.join().unwrap_or(Err("a solve panicked".into())))
+    })?;
+
+    let solvers: Vec<&str> =
+        [attempt::OURS].into_iter().chain(peers.iter().map(|peer| peer.0)).collect();
+    let summary = report::markdown(&heats, &solvers);
+    print!("{summary}");
+    let files = [
+        ("results.md", summary),
+        ("results.csv", report::csv(&heats)?),
+        ("profile.svg", profile::draw(&heats, &solvers)?),
+    ];
+    for (name, text) in files {
+        quadric::io::Destination::prepare(folder.join(name))?
+            .write(|writer| writer.write_all(text.as_bytes()))?;
+    }
+    match heats.iter().any(|heat| heat.attempts[0].fault.is_some()) {
+        true => Err("one of our answers is wrong".into()),
+        false => Ok(()),
+    }
+}
+
+fn heats<'a>(suites: &'a [Suite], samples: &[usize]) -> Vec<Heat<'a>> {
+    let mut heats = Vec::new();
+    for (place, Suite { name: suite, models }) in suites.iter().enumerate() {
+        let sample = samples
+            .get(place)
+            .or(samples.last())
+            .map_or(usize::MAX, |&size| size)
+            .min(models.len());
+        // The middle one of each equal part.
+        let chosen: Vec<usize> =
+            (0..sample).map(|part| (2 * part + 1) * models.len() / (2 * sample)).collect();
+        heats.extend(models.iter().enumerate().map(|(index, (name, model))| Heat {
+            suite,
+            name,
+            model,
+            has_peers: chosen.contains(&index),
+            attempts: Vec::new(),
+        }));
+    }
+    heats
+}
+
+impl Heat<'_> {
+    fn run(&mut self, settings: &Settings, peers: &[(&'static str, Peer)]) -> Outcome {
+        self.attempts.push(Attempt::ours(self.model, settings)?);
+        if self.has_peers && !peers.is_empty() {
+            let (folder, bounded) = (tempfile::tempdir()?, implied::with_bounds(self.model)?);
+            let file = folder.path().join("model.lp");
+            quadric::io::write(&file, &bounded)?;
+            for (name, peer) in peers {
+                self.attempts.push(Attempt::of_peer(name, peer, &file, &bounded, settings));
+            }
+            eprintln!("{} {}", self.name, report::times(&self.attempts));
+        }
+        attempt::judge(self.model, &mut self.attempts);
+        Ok(())
+    }
+}
