@@ -31,6 +31,7 @@ mod plan;
 mod points;
 mod presolve;
 mod search;
+mod secant;
 mod sparse;
 mod split;
 mod tally;

@@ -6,6 +6,8 @@ use std::f64::consts::PI;
 
 use common::*;
 use quadric::*;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
 fn solved(model: &Model) -> Solution {
     solve(model, &one_thread()).unwrap()
@@ -34,6 +36,41 @@ fn polytopes_agree_with_their_vertices() {
         let sum = Quadratic::from_gradient(&ndarray::Array1::ones(size));
         model.row("count", sum, ..=2.0 * f64::from(most) - size as f64);
         assert_proves(&solved(&model.build().unwrap()), corners.least_with(most));
+    });
+}
+
+#[test]
+fn concave_squares_on_polytopes_need_no_semidefinite_node() {
+    for_seeds(60, |seed| {
+        let (mut rng, size) = (ChaCha8Rng::seed_from_u64(seed), 3 + seed as usize % 12);
+        let mut draw = |low: i32, high: i32| f64::from(rng.random_range(low..=high));
+        let (mut model, mut objective, mut gains) =
+            (Model::builder(), Quadratic::default(), Vec::new());
+        for x in model.variables("x", size, 0.0..=1.0) {
+            let (square, slope) = (draw(1, 9), draw(-5, 9));
+            objective = objective + slope * x - square * x * x;
+            gains.push((slope - square).min(0.0));
+        }
+        let weights = |draw: &mut dyn FnMut() -> f64| {
+            Quadratic::from_gradient(&(0..size).map(|_| draw()).collect::<ndarray::Array1<_>>())
+        };
+        model.minimise(objective).row("count", weights(&mut || 1.0), ..=2.0);
+        gains.sort_by(f64::total_cmp);
+        let solution = solved(&model.clone().build().unwrap());
+        assert_proves(&solution, gains[0] + gains[1]);
+        // An optimum of zero leaves only the absolute gap, which calls for a smaller region.
+        assert!(solution.nodes == 0 || gains[0] == 0.0);
+
+        // With more rows there is no closed form, and the checker is the judge.
+        model.row("mix", weights(&mut || draw(-3, 5)), ..=2.5).row(
+            "level",
+            weights(&mut || draw(0, 4)),
+            1.5,
+        );
+        let model = model.build().unwrap();
+        let result = certified(Global::default(), &model, &one_thread());
+        assert!(matches!(result.0.status, Status::Infeasible | Status::Optimal));
+        assert_confirmed(&model, &result);
     });
 }
 

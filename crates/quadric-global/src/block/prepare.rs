@@ -13,7 +13,7 @@ use crate::plan::{Route, dense_bytes};
 use crate::points::{Finder, normal};
 use crate::presolve::{Effort, Enclosed, Reduced, Region, enclose, missing_bounds};
 use crate::search::stationary_bound;
-use crate::{one_row, sparse};
+use crate::{one_row, secant, sparse};
 
 /// The relaxation resolves about this many parts of the objective's range. A finer gap calls for
 /// a smaller region.
@@ -53,7 +53,10 @@ impl Block<'_> {
         let region = self.examine(None, Effort::Quick, task)?;
         match self.refocus(region, task)? {
             _ if self.is_closed(task.gap) => {}
-            Region::Enclosed(enclosed) => return Ok(Some(enclosed)),
+            Region::Enclosed(enclosed) => {
+                self.try_secants(&enclosed, task)?;
+                return Ok((!self.is_closed(task.gap)).then_some(enclosed));
+            }
             Region::Open(reduced, missing) => {
                 self.fall_back(task.gap)?;
                 if self.is_closed(task.gap) {
@@ -68,6 +71,21 @@ impl Block<'_> {
             }
         }
         Ok(None)
+    }
+
+    fn try_secants(&mut self, enclosed: &Enclosed, task: &Task) -> Result<(), Halt> {
+        let mut finder = Finder::new(self.problem, &enclosed.reduced, self.best_value());
+        let bound = secant::search(
+            &self.problem.model,
+            enclosed,
+            &mut finder,
+            task.gap,
+            task.budget,
+            self.notary,
+        );
+        self.best = finder.best.or(self.best.take());
+        self.bound = bound?.into_iter().fold(self.bound, f64::max);
+        Ok(())
     }
 
     fn solve_directly(&self, task: &Task) -> Result<sparse::Findings, Halt> {
