@@ -66,7 +66,12 @@ fn orthogonalisation(criterion: &mut Criterion) {
     });
     let mut x = Array1::from(x);
     group.bench_function("ndarray", |bencher| {
-        bencher.iter(|| basis.rows().into_iter().for_each(|row| x.scaled_add(-row.dot(&x), &row)));
+        bencher.iter(|| {
+            for row in basis.rows() {
+                let along = row.dot(&x);
+                x.scaled_add(-along, &row);
+            }
+        });
     });
 }
 

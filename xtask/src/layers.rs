@@ -1,10 +1,8 @@
 //! The rule that keeps each crate useful alone: it depends only on lower layers.
 
-use std::process::Command;
-
 use serde_json::Value;
 
-use crate::{Outcome, workspace_root};
+use crate::{Outcome, shell, workspace_root};
 
 const LAYERS: &[&[&str]] = &[
     &["quadric-core", "quadric-factor", "quadric-linop"],
@@ -20,7 +18,7 @@ const LAYERS: &[&[&str]] = &[
     &["quadric-bundle", "quadric-local", "quadric-region"],
     &["quadric-cppa", "quadric-ebl", "quadric-global"],
     &["quadric"],
-    &["quadric-benches", "quadric-cli", "xtask"],
+    &["quadric-benches", "quadric-cli", "quadric-manual", "quadric-py", "xtask"],
 ];
 
 /// Only this crate may name a back end.
@@ -28,15 +26,7 @@ const BACK_END_OWNER: &str = "quadric-factor";
 const BACK_ENDS: [&str; 2] = ["faer", "ndarray-linalg"];
 
 pub fn run() -> Outcome {
-    let output = Command::new(env!("CARGO"))
-        .args(["metadata", "--no-deps", "--format-version", "1"])
-        .current_dir(workspace_root())
-        .output()?;
-    if !output.status.success() {
-        return Err(String::from_utf8_lossy(&output.stderr).into());
-    }
-    let metadata: Value = serde_json::from_slice(&output.stdout)?;
-    let packages = metadata["packages"].as_array().ok_or("cargo listed no packages")?;
+    let packages = shell::packages(workspace_root())?;
     let faults: Vec<String> = packages.iter().flat_map(faults).collect();
     if !faults.is_empty() {
         return Err(faults.join("\n       ").into());

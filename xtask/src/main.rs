@@ -1,7 +1,10 @@
 //! Workspace chores, run as `cargo xtask`.
 
+mod api;
 mod bench;
+mod dist;
 mod layers;
+mod shell;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -15,6 +18,13 @@ type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 enum Task {
     /// Check that every crate depends only on lower layers
     Layers,
+    /// Fail if the public interface breaks that of a commit
+    Api {
+        /// The commit, branch or tag to compare with
+        commit: String,
+    },
+    /// Build the packages, and try each way of installing them outside the checkout
+    Dist,
     /// Run a benchmark and print its table; by default, the engine on a few generated models
     Bench {
         #[command(subcommand)]
@@ -25,6 +35,8 @@ enum Task {
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Layers => layers::run(),
+        Task::Api { commit } => api::run(&commit),
+        Task::Dist => dist::run(),
         Task::Bench { which } => which.map_or_else(bench::run_short, |bench| bench.run()),
     };
     if let Err(failure) = &outcome {

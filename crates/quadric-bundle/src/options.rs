@@ -63,10 +63,16 @@ impl Default for Options {
 }
 
 impl Options {
-    /// Stops when `objective − bound ≤ absolute + relative · |objective|`. Both default to 10⁻⁶.
+    /// Stops when `objective − bound ≤ absolute + relative · |objective|`. The default is 10⁻⁶.
     #[must_use]
-    pub fn with_tolerance(self, absolute: f64, relative: f64) -> Self {
-        Self { absolute, relative, ..self }
+    pub fn with_relative_tolerance(self, relative: f64) -> Self {
+        Self { relative, ..self }
+    }
+
+    /// Sets the other part of that test. The default is 10⁻⁶.
+    #[must_use]
+    pub fn with_absolute_tolerance(self, absolute: f64) -> Self {
+        Self { absolute, ..self }
     }
 
     /// Makes the first call at `start`, and not at the centre of the ellipsoid.
@@ -78,13 +84,13 @@ impl Options {
     /// Stores at most this many subgradients; the default is `4n`. With fewer than `n + 2`,
     /// their aggregate is stored as well, and stands for those dropped (section 7).
     #[must_use]
-    pub fn with_memory(self, subgradients: usize) -> Self {
+    pub fn with_bundle_size(self, subgradients: usize) -> Self {
         Self { memory: Some(subgradients), ..self }
     }
 
     /// Seeks trial points within this fraction of the ellipsoid; the default is `1/2n`.
     #[must_use]
-    pub fn with_radius(self, radius: f64) -> Self {
+    pub fn with_radius_share(self, radius: f64) -> Self {
         Self { radius: Some(radius), ..self }
     }
 
@@ -132,7 +138,7 @@ impl Options {
         size("the absolute tolerance", self.absolute)?;
         size("the relative tolerance", self.relative)?;
         size("the locality", self.locality.unwrap_or(0.0))?;
-        check("the memory", self.memory.unwrap_or(1) as f64, 1.0, f64::MAX, "at least 1")?;
+        check("the bundle size", self.memory.unwrap_or(1) as f64, 1.0, f64::MAX, "at least 1")?;
         check("the radius", self.radius.unwrap_or(1.0), f64::MIN_POSITIVE, 1.0, "in (0, 1]")
     }
 

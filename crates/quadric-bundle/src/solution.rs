@@ -1,9 +1,12 @@
+use std::fmt;
+
 use quadric_core::{Fault, Stop};
 use quadric_ellipsoid::Ellipsoid;
 
 /// How a run ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Status {
     /// The objective is within the tolerance of the bound, at a point well inside the starting
     /// ellipsoid. This rests on the function being convex, which a run can only sometimes disprove.
@@ -22,6 +25,20 @@ pub enum Status {
     Failed(Fault),
 }
 
+impl fmt::Display for Status {
+    /// The name in snake case.
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Optimal => "optimal",
+            Self::MayLieOutside => "may_lie_outside",
+            Self::Unproved => "unproved",
+            Self::Stalled => "stalled",
+            Self::Failed(_) => "failed",
+            Self::Stopped(stop) => return stop.fmt(formatter),
+        })
+    }
+}
+
 /// The input has been checked, so an error from a lower layer means that numbers left their range.
 pub(crate) fn stalled(_: impl std::error::Error) -> Status {
     Status::Stalled
@@ -30,6 +47,7 @@ pub(crate) fn stalled(_: impl std::error::Error) -> Status {
 /// The result of a run.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Solution {
     /// How it ended.
     pub status: Status,
@@ -42,6 +60,7 @@ pub struct Solution {
     pub bound: Option<f64>,
     /// The last ellipsoid. For a convex function it holds every point of the first that is as
     /// good as `x`.
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub region: Ellipsoid,
     /// Calls of the function.
     pub calls: u64,

@@ -15,9 +15,9 @@ fn every_variant_encloses_the_minimum_of_random_quadratics() {
         plain(),
         plain().with_weight(Weight::Fixed),
         plain().with_cuts(Cuts::Deepest),
-        plain().with_cuts(Cuts::Aggregate).with_radius(1.0),
-        plain().with_memory(1),
-        plain().with_memory(4),
+        plain().with_cuts(Cuts::Aggregate).with_radius_share(1.0),
+        plain().with_bundle_size(1),
+        plain().with_bundle_size(4),
     ];
     for (seed, options) in (0..88).flat_map(|seed| variants.iter().map(move |each| (seed, each))) {
         let problem = random(seed);
@@ -32,7 +32,10 @@ fn every_variant_encloses_the_minimum_of_random_quadratics() {
 fn the_invariant_variant_has_a_valid_bound_wherever_it_stops() {
     for (seed, calls) in (0..88).flat_map(|seed| [1, 3, 10, 30, 1000].map(|calls| (seed, calls))) {
         let (problem, limits) = (random(seed), Limits::default().with_steps(calls));
-        let options = Options::default().with_tolerance(0.0, 1e-8).with_limits(limits);
+        let options = Options::default()
+            .with_absolute_tolerance(0.0)
+            .with_relative_tolerance(1e-8)
+            .with_limits(limits);
         let solution = solve(&problem, &ball(&problem, 5.0), &options);
         assert!(solution.calls <= calls);
         assert_encloses(&solution, problem.minimum, if calls == 1000 { 1e-8 } else { f64::MAX });
@@ -46,8 +49,11 @@ fn scaling_by_a_power_of_two_changes_no_iterate() {
         for (cuts, memory) in
             [(Cuts::Ordinary, 20), (Cuts::Deepest, 20), (Cuts::Aggregate, 20), (Cuts::Ordinary, 2)]
         {
-            let options =
-                Options::default().with_tolerance(0.0, 1e-5).with_cuts(cuts).with_memory(memory);
+            let options = Options::default()
+                .with_absolute_tolerance(0.0)
+                .with_relative_tolerance(1e-5)
+                .with_cuts(cuts)
+                .with_bundle_size(memory);
             let iterates = |scale: f64| {
                 let points = RefCell::new(Vec::new());
                 let scaled = |x: &[f64], slope: &mut [f64]| {
@@ -130,7 +136,8 @@ fn directions_that_the_function_ignores_do_no_harm() {
 #[test]
 fn slow_null_steps_are_not_taken_for_a_stall() {
     let (problem, limits) = (nonsmooth::maxquad(), Limits::default().with_steps(10_000));
-    let options = Options::default().with_cuts(Cuts::Aggregate).with_memory(5).with_limits(limits);
+    let options =
+        Options::default().with_cuts(Cuts::Aggregate).with_bundle_size(5).with_limits(limits);
     assert_ne!(solve(&problem, &ball(&problem, 5.0), &options).status, Status::Stalled);
 }
 
@@ -138,7 +145,7 @@ fn slow_null_steps_are_not_taken_for_a_stall() {
 fn a_tolerance_of_zero_ends_near_rounding() {
     for seed in 0..16 {
         let problem = random(seed);
-        let options = Options::default().with_tolerance(0.0, 0.0);
+        let options = Options::default().with_absolute_tolerance(0.0).with_relative_tolerance(0.0);
         let solution = solve(&problem, &ball(&problem, 5.0), &options);
         assert_eq!(solution.status, Status::Stalled);
         assert_encloses(&solution, problem.minimum, 1e-12);

@@ -99,7 +99,10 @@ fn shell_dual_is_solved_within_600_calls() {
     let mut region = Ellipsoid::around_box(&reach.map(|reach| -reach), &reach).unwrap();
     region.set_centre(&problem.start).unwrap();
     let limits = Limits::default().with_steps(600);
-    let options = Options::default().with_tolerance(1e-4, 1e-4).with_nonconvex(10.0);
+    let options = Options::default()
+        .with_absolute_tolerance(1e-4)
+        .with_relative_tolerance(1e-4)
+        .with_nonconvex(10.0);
     let solution = solve(&problem, &region, &options.with_limits(limits));
     assert!(solution.objective < 32.36, "{}", solution.objective);
 }
@@ -135,10 +138,13 @@ fn bad_input_is_named() {
     let (region, plain) = (Ellipsoid::ball(&[0.0], 1.0).unwrap(), Options::default);
     assert_eq!(minimise(&flat, &region, &plain()).unwrap().status, Status::Optimal);
     for (options, cause) in [
-        (plain().with_tolerance(-1.0, 0.0), "absolute tolerance"),
-        (plain().with_tolerance(0.0, f64::NAN), "relative tolerance"),
-        (plain().with_memory(0), "memory"),
-        (plain().with_radius(1.5), "radius"),
+        (plain().with_absolute_tolerance(-1.0).with_relative_tolerance(0.0), "absolute tolerance"),
+        (
+            plain().with_absolute_tolerance(0.0).with_relative_tolerance(f64::NAN),
+            "relative tolerance",
+        ),
+        (plain().with_bundle_size(0), "bundle size"),
+        (plain().with_radius_share(1.5), "radius"),
         (plain().with_nonconvex(-1.0), "locality"),
         (plain().with_start(&[0.0, 0.0]), "length 2"),
         (plain().with_start(&[f64::NAN]), "NaN"),

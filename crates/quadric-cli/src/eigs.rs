@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use quadric::io::Source;
-use quadric_eigen::{
+use quadric::eigen::{
     Eigenpairs, Options, ShiftInvert, Threaded, Which, arnoldi, arnoldi_near, lanczos, lanczos_near,
 };
+use quadric::io::Source;
 use serde_json::{Value, json};
 
 use crate::Failure;
@@ -87,7 +87,7 @@ impl Arguments {
 
     fn options(&self) -> Options<f64> {
         let options = Options::default().with_seed(self.seed);
-        self.tolerance.into_iter().fold(options, Options::with_tolerance)
+        self.tolerance.into_iter().fold(options, Options::with_relative_tolerance)
     }
 
     fn render<V>(

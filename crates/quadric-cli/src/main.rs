@@ -5,6 +5,7 @@ mod convert;
 mod eigs;
 mod files;
 mod generate;
+mod help;
 mod info;
 mod solve;
 mod trs;
@@ -12,7 +13,7 @@ mod verify;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// The exit code for bad input or usage. Clap uses the same.
 const BAD_INPUT: u8 = 2;
@@ -21,7 +22,7 @@ type Failure = Box<dyn std::error::Error>;
 
 /// Proved global optima of nonconvex quadratic programs.
 #[derive(Parser)]
-#[command(name = "quadric", version)]
+#[command(name = "quadric", version, after_help = help::MAIN)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -30,19 +31,32 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Solve a model to global optimality
+    #[command(after_help = help::SOLVE)]
     Solve(solve::Arguments),
     /// Check a certificate, and print the interval that it proves for the optimum
+    #[command(after_help = help::VERIFY)]
     Verify(verify::Arguments),
     /// Describe a model: its size, the convexity of each part, and the method that would run
+    #[command(after_help = help::INFO)]
     Info(info::Arguments),
     /// Write a model in another format
+    #[command(after_help = help::CONVERT)]
     Convert(convert::Arguments),
     /// Minimise a quadratic over a ball: the trust-region subproblem
+    #[command(after_help = help::TRS)]
     Trs(trs::Arguments),
     /// Find a few eigenvalues of a matrix
+    #[command(after_help = help::EIGS)]
     Eigs(eigs::Arguments),
     /// Print a random model from the literature, in the LP format
+    #[command(after_help = help::GENERATE)]
     Generate(generate::Arguments),
+    /// Print a script that completes these commands in a shell
+    #[command(after_help = help::COMPLETIONS)]
+    Completions {
+        /// The shell to print it for
+        shell: clap_complete::Shell,
+    },
 }
 
 impl Command {
@@ -55,6 +69,13 @@ impl Command {
             Self::Trs(arguments) => trs::run(arguments),
             Self::Eigs(arguments) => eigs::run(arguments),
             Self::Generate(arguments) => generate::run(arguments),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(*shell, &mut Cli::command(), "quadric", &mut script);
+                quadric::io::Destination::prepare("-")?
+                    .write(|writer| writer.write_all(&script))
+                    .map_err(Failure::from)
+            }
         }
         .map(|()| ExitCode::SUCCESS)
     }

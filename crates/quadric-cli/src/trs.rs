@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use quadric::io::Source;
-use quadric_trs::{Method, Options, Region, Subproblem, Work};
+use quadric::trs::{Method, Options, Region, Subproblem, Work};
 use serde_json::{Map, Value, json};
 
 use crate::Failure;
@@ -87,12 +87,12 @@ impl Arguments {
     }
 }
 
-fn global(solution: quadric_trs::Solution) -> Map<String, Value> {
+fn global(solution: quadric::trs::Solution) -> Map<String, Value> {
     let findings = json!({
         "status": solution.status.to_string(),
         "objective": solution.objective,
         "bound": solution.bound,
-        "gap": solution.gap(),
+        "duality_gap": solution.duality_gap(),
         "multiplier": solution.multiplier,
         "residual": solution.residual,
         "case": solution.case.to_string(),
@@ -101,7 +101,7 @@ fn global(solution: quadric_trs::Solution) -> Map<String, Value> {
     report(findings, solution.method, solution.work, Some(solution.x))
 }
 
-fn nonglobal(solution: quadric_trs::nonglobal::Solution) -> Map<String, Value> {
+fn nonglobal(solution: quadric::trs::nonglobal::Solution) -> Map<String, Value> {
     let minimiser = solution.minimiser.as_ref();
     let findings = json!({
         "status": solution.status.to_string(),
@@ -147,7 +147,7 @@ fn text(key: &str, value: &Value) -> String {
             }
             lines.join(&format!("\n{:16}", ""))
         }
-        (_, Some(error)) if matches!(key, "gap" | "residual") => format!("{error:.1e}"),
+        (_, Some(error)) if matches!(key, "duality_gap" | "residual") => format!("{error:.1e}"),
         (_, Some(figure)) => number(figure),
         _ => value.as_str().unwrap_or_default().to_owned(),
     }

@@ -53,10 +53,10 @@ fn wait_until(condition: impl Fn() -> bool) {
 
 /// A dense box problem that takes far longer than any test waits.
 fn hard_model() -> String {
-    let pairs = (0..120_u64).flat_map(|i| (0..i).map(move |j| (i, j)));
+    let pairs = (0..120_u32).flat_map(|i| (0..i).map(move |j| (i, j)));
     let term = |(i, j)| {
-        let sign =
-            if (i * i * 7919 + j * j * j * 104_729 + i * j) % 1009 % 2 == 0 { '+' } else { '-' };
+        let draw = (f64::from(1000 * i + j).powi(2).sin() * 1e4) as i64;
+        let sign = if draw % 2 == 0 { '+' } else { '-' };
         format!("{sign} x{i} * x{j}\n")
     };
     let bounds: String = (0..120).map(|i| format!("-1 <= x{i} <= 1\n")).collect();

@@ -45,6 +45,7 @@ impl Options {
 /// How a run ended.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Status {
     /// The point is feasible, and its residual is within the tolerance.
     Converged,
@@ -61,15 +62,16 @@ pub enum Status {
 }
 
 impl fmt::Display for Status {
+    /// The name in snake case.
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Converged => formatter.pad("converged"),
-            Self::Infeasible(_) => formatter.pad("the constraints conflict"),
-            Self::Diverged => formatter.pad("the iterates diverged"),
-            Self::Stalled => formatter.pad("progress stalled"),
-            Self::Stopped(_) => formatter.pad("the budget ran out"),
-            Self::Failed(fault) => fault.fmt(formatter),
-        }
+        formatter.pad(match self {
+            Self::Converged => "converged",
+            Self::Infeasible(_) => "infeasible",
+            Self::Diverged => "diverged",
+            Self::Stalled => "stalled",
+            Self::Failed(_) => "failed",
+            Self::Stopped(stop) => return stop.fmt(formatter),
+        })
     }
 }
 
@@ -88,6 +90,7 @@ impl From<Error> for Status {
 /// [`Solution::multipliers`], is positive, which at a feasible point it could not be.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Conflict {
     /// The least value of the weighted sum, taken at [`Solution::x`].
     pub margin: f64,
@@ -99,6 +102,7 @@ pub struct Conflict {
 /// The result of a run.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Solution {
     /// How the run ended.
     pub status: Status,

@@ -1,16 +1,4 @@
-//! What every Quadric solver shares: limits on a run, cancellation, the optimality gap,
-//! progress reports, and the interface of a user's function.
-//!
-//! ```
-//! use quadric_core::{Cancel, Limits, Stop};
-//!
-//! let cancel = Cancel::new();
-//! let budget = Limits::default().with_steps(100).with_cancel(cancel.clone()).start();
-//! assert_eq!(budget.check_steps(99), Ok(()));
-//! assert_eq!(budget.check_steps(100), Err(Stop::StepLimit));
-//! cancel.cancel();
-//! assert_eq!(budget.check(), Err(Stop::Interrupted));
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod gap;
 mod limits;

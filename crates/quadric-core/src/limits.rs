@@ -1,3 +1,4 @@
+use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -5,6 +6,11 @@ use std::time::{Duration, Instant};
 /// Why a run ended before its work was done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
 pub enum Stop {
     /// The time allowed has passed.
     TimeLimit,
@@ -14,6 +20,18 @@ pub enum Stop {
     MemoryLimit,
     /// [`Cancel::cancel`] was called.
     Interrupted,
+}
+
+impl fmt::Display for Stop {
+    /// The name in snake case.
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(match self {
+            Self::TimeLimit => "time_limit",
+            Self::StepLimit => "step_limit",
+            Self::MemoryLimit => "memory_limit",
+            Self::Interrupted => "interrupted",
+        })
+    }
 }
 
 /// A switch that stops a run from another thread or a signal handler. Clones share it.

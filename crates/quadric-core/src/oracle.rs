@@ -52,6 +52,7 @@ where
 /// Why a user's function gave no answer at a point.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Fault {
     /// It returned a NaN or an infinity.
     NotFinite,

@@ -1,28 +1,4 @@
-//! The convex proximal point algorithm (CPPA) of Zhao and Xing, with their dual start (DIPA).
-//!
-//! To minimise a smooth `f` over a convex set, it repeats
-//!
-//! ```text
-//! x ← argmin { f(u) + ‖u − x‖² / 2c  :  u in the set }
-//! ```
-//!
-//! with a step `c` so short that each of these problems is convex. That leads to a stationary
-//! point, and which one depends on the start. [`Cppa::minimise`] takes any smooth [`Problem`].
-//! As a [`Solver`](quadric_model::Solver) it takes a quadratic model with convex constraints,
-//! starts from the minimiser of the Lagrangian dual, and reports the dual bound.
-//!
-//! ```
-//! use quadric_cppa::Cppa;
-//! use quadric_model::{Model, Options, Solver, Status};
-//!
-//! let mut model = Model::builder();
-//! let x = model.variable("x", -0.5..=1.0);
-//! model.minimise(-1.0 * x * x);
-//! let solution = Cppa::new().solve(&model.build()?, &Options::default())?;
-//! assert_eq!(solution.status, Status::Optimal);
-//! assert!((solution.x.unwrap()[0] - 1.0).abs() < 1e-9);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod dipa;
 mod model;
@@ -34,7 +10,7 @@ mod start;
 use quadric_model::SolveError;
 
 pub use model::Report;
-pub use proximal::Descent;
+pub use proximal::LocalSolution;
 pub use smooth::Problem;
 pub use start::Start;
 

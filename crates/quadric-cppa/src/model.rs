@@ -9,7 +9,7 @@ use quadric_region::{Findings, Halt, Region};
 
 use crate::dipa::Dipa;
 use crate::quadratic::Quadratics;
-use crate::{Cppa, Descent};
+use crate::{Cppa, LocalSolution};
 
 /// A point that rounding has left outside a row is drawn towards a feasible one by these shares.
 const RETREATS: [f64; 5] = [0.0, 1e-13, 1e-11, 1e-9, 1e-7];
@@ -96,11 +96,11 @@ impl Cppa {
         bound: f64,
         options: &Options,
         budget: &Budget,
-    ) -> Result<Descent, Halt> {
+    ) -> Result<LocalSolution, Halt> {
         let mut subproblems = Quadratics::new(self, model, region)?;
         let (sign, level) = (model.sense().sign(), subproblems.level);
         let mut descend = |start: &[f64], steps_before: u64| {
-            let observe = |descent: &Descent| {
+            let observe = |descent: &LocalSolution| {
                 let mut progress = Progress::default();
                 (progress.steps, progress.elapsed) =
                     (steps_before + descent.steps, budget.elapsed());

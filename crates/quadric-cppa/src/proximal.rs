@@ -15,7 +15,7 @@ const ROUNDING: f64 = 8.0 * f64::EPSILON;
 /// The result of [`Cppa::minimise`]. It makes no claim that the point is a global minimiser.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Descent {
+pub struct LocalSolution {
     /// How the run ended. `Converged` means that the last step met the tolerance, and that its
     /// subproblem was solved.
     pub status: Status,
@@ -42,10 +42,11 @@ impl Cppa {
         subproblem: &mut dyn Subproblem,
         start: &[f64],
         budget: &Budget,
-        observe: &dyn Fn(&Descent),
-    ) -> Result<Descent, Error> {
+        observe: &dyn Fn(&LocalSolution),
+    ) -> Result<LocalSolution, Error> {
         let (status, x) = (Status::Stopped(Stop::StepLimit), start.to_vec());
-        let mut descent = Descent { status, x, objective: None, steps: 0, inner_iterations: 0 };
+        let mut descent =
+            LocalSolution { status, x, objective: None, steps: 0, inner_iterations: 0 };
         let (inner_budget, mut first_value) = (budget.with_steps(MAX_INNER_ITERATIONS), None);
         descent.status = loop {
             if let Err(stop) = budget.check_steps(descent.steps) {
@@ -75,7 +76,7 @@ impl Cppa {
     }
 }
 
-impl Descent {
+impl LocalSolution {
     /// Moves to `x` unless it is higher. Returns the step's length and the objective's fall.
     fn take(&mut self, x: Vec<f64>, value: f64) -> (f64, f64) {
         let length = x.iter().zip(&self.x).fold(0.0, |length, (a, b)| (a - b).hypot(length));

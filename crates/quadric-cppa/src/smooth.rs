@@ -5,7 +5,7 @@ use quadric_core::{Budget, Fault, Oracle, Progress};
 use quadric_model::Options;
 
 use crate::proximal::Subproblem;
-use crate::{Cppa, Descent, Error};
+use crate::{Cppa, Error, LocalSolution};
 
 /// `minimise f(x)` over the points of a convex set that meet some smooth convex constraints.
 pub struct Problem<'a> {
@@ -64,10 +64,10 @@ impl Cppa {
         problem: &mut Problem,
         start: &[f64],
         options: &Options,
-    ) -> Result<Descent, Error> {
+    ) -> Result<LocalSolution, Error> {
         self.check().and(options.check())?;
         let budget = options.limits().start();
-        let observe = |descent: &Descent| {
+        let observe = |descent: &LocalSolution| {
             let mut progress = Progress::default();
             (progress.steps, progress.objective) = (descent.steps, descent.objective);
             progress.elapsed = budget.elapsed();

@@ -1,6 +1,6 @@
 //! CPPA as a solver of models, against closed forms and the default engine.
 
-use quadric_core::{Cancel, Gap, Limits};
+use quadric_core::{Cancel, Gap, Limits, Stop};
 use quadric_cppa::{Cppa, Start};
 use quadric_global::Global;
 use quadric_model::{
@@ -24,7 +24,7 @@ fn in_the_plane(describe: impl FnOnce(&mut ModelBuilder, Variable, Variable)) ->
 fn audit(method: &Cppa, model: &Model, case: &str) -> (Status, bool) {
     let options = Options::default().with_threads(1);
     let tight = options.clone().with_gap(Gap::default().with_relative(1e-6));
-    let exact = Global::default().solve(model, &tight).unwrap();
+    let exact = Global::new().solve(model, &tight).unwrap();
     let found = method.solve(model, &options).unwrap();
     let (x, sign) = (found.x.as_ref().expect(case), model.sense().sign());
     assert!(model.is_feasible(x) && found.objective == Some(model.objective().value(x)), "{case}");
@@ -46,7 +46,7 @@ fn audit(method: &Cppa, model: &Model, case: &str) -> (Status, bool) {
     }
     let plane = Quadratic::from_gradient(&ndarray::Array1::from(model.objective().gradient(x)));
     tangent.objective(model.sense(), plane.clone());
-    let lowest = Global::default().solve(&tangent.build().unwrap(), &tight).unwrap();
+    let lowest = Global::new().solve(&tangent.build().unwrap(), &tight).unwrap();
     let fall = sign * (plane.value(x) - lowest.objective.expect(case));
     assert!(fall <= 10.0 * slack, "{case}: the tangent plane falls by {fall}: {found:?}");
     (status, value <= optimum + 10.0 * slack)
@@ -197,17 +197,20 @@ fn limits_end_a_run_with_what_is_known() {
         Cppa::new().with_start(Start::Random).solve(&model, &options).unwrap()
     };
     let found = run(Limits::default().with_steps(1));
-    assert_eq!((found.status, found.nodes), (Status::NodeLimit, 1));
+    assert_eq!((found.status, found.nodes), (Status::Stopped(Stop::StepLimit), 1));
     assert!(
         model.is_feasible(&found.x.unwrap()) && found.bound.unwrap() < found.objective.unwrap()
     );
     assert_eq!(
         run(Limits::default().with_time(std::time::Duration::ZERO)).status,
-        Status::TimeLimit
+        Status::Stopped(Stop::TimeLimit)
     );
     let cancel = Cancel::new();
     cancel.cancel();
-    assert_eq!(run(Limits::default().with_cancel(cancel)).status, Status::Interrupted);
+    assert_eq!(
+        run(Limits::default().with_cancel(cancel)).status,
+        Status::Stopped(Stop::Interrupted)
+    );
 }
 
 #[test]

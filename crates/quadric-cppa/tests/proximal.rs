@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use quadric_convex::{Bounds, Status};
 use quadric_core::{Fallible, Fault, Limits, Oracle, Progress, Stop};
-use quadric_cppa::{Cppa, Descent, Error, Problem};
+use quadric_cppa::{Cppa, Error, LocalSolution, Problem};
 use quadric_model::Options;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -25,7 +25,11 @@ fn steps(count: u64) -> Options {
 }
 
 /// `−x²` on `[−0.5, 1]`, with `c = ¼`: half of the longest step.
-fn example_1(objective: &dyn Oracle, start: f64, options: &Options) -> Result<Descent, Error> {
+fn example_1(
+    objective: &dyn Oracle,
+    start: f64,
+    options: &Options,
+) -> Result<LocalSolution, Error> {
     let mut interval = Bounds::new(&[-0.5], &[1.0])?;
     let mut problem = Problem::new(objective, 1.0, &mut interval)?;
     Cppa::new().with_step_share(0.5).minimise(&mut problem, &[start], options)

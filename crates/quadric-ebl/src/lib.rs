@@ -1,29 +1,4 @@
-//! The ellipsoidal branch and bound of Hager and Phan (2009).
-//!
-//! It finds the global minimum of a *weakly convex* function, one for which `f(x) + σ‖x‖²` is
-//! convex, over a compact convex set. The set is covered by ellipsoids, the one with the lowest
-//! [`Bound`] is bisected across its major axis, and so on until the gap closes. Halving a diameter
-//! takes about `1.4n²` levels, so the method suits a few variables, or a wide gap.
-//!
-//! [`Ebl::minimise`] takes a [`Problem`], and as a [`Solver`](quadric_model::Solver) it takes any
-//! quadratic model whose constraints are convex and bounded.
-//!
-//! ```
-//! use quadric_ebl::{Ebl, Problem};
-//! use quadric_ellipsoid::Ellipsoid;
-//! use quadric_model::{Options, Status};
-//!
-//! // The second derivative is at least −9, so σ = 4.5 will do.
-//! let wave = |x: &[f64], slope: &mut [f64]| {
-//!     slope[0] = 3.0 * (3.0 * x[0]).cos() + 0.2 * x[0];
-//!     (3.0 * x[0]).sin() + 0.1 * x[0] * x[0]
-//! };
-//! let problem = Problem::new(&wave, 4.5, Ellipsoid::ball(&[3.0], 7.0)?)?;
-//! let solution = Ebl::new().minimise(&problem, &Options::default())?;
-//! assert_eq!(solution.status, Status::Optimal);
-//! assert!((solution.x.unwrap()[0] + 0.512).abs() < 1e-3);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod bound;
 mod model;

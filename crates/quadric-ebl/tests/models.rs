@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use quadric_core::{Gap, Limits, Progress};
+use quadric_core::{Gap, Limits, Progress, Stop};
 use quadric_ebl::{DualBound, Ebl, LinearBound};
 use quadric_global::Global;
 use quadric_model::{
@@ -78,7 +78,7 @@ fn both_bounds_reach_the_default_engines_answer() {
     let mut infeasible = 0;
     for seed in 0..150 {
         let model = random_model(seed, 1 + seed as usize % 3);
-        let exact = Global::default().solve(&model, &options(10_000)).unwrap();
+        let exact = Global::new().solve(&model, &options(10_000)).unwrap();
         let linear = Ebl::new().solve(&model, &options(20_000));
         let dual = Ebl::new().with_bound(DualBound::new()).solve(&model, &options(20_000));
         for found in [linear, dual] {
@@ -95,7 +95,7 @@ fn both_bounds_reach_the_default_engines_answer() {
 fn bounds_stay_valid_however_roughly_the_cells_are_solved() {
     for seed in 0..60 {
         let model = random_model(seed, 2 + seed as usize % 5);
-        let exact = Global::default().solve(&model, &options(10_000)).unwrap();
+        let exact = Global::new().solve(&model, &options(10_000)).unwrap();
         for iterations in [0, 1, 2, 5] {
             let rough = Ebl::new().with_bound(LinearBound::default().with_iterations(iterations));
             assert_agrees(seed, &model, &rough.solve(&model, &options(150)).unwrap(), &exact);
@@ -228,12 +228,12 @@ fn limits_and_threads_are_honoured() {
     let last = Arc::new(Mutex::new(Progress::default()));
     let seen = Arc::clone(&last);
     let alone = run(options(200).with_observer(move |now: &Progress| *seen.lock().unwrap() = *now));
-    assert_eq!((alone.status, alone.nodes), (Status::NodeLimit, 200));
+    assert_eq!((alone.status, alone.nodes), (Status::Stopped(Stop::StepLimit), 200));
     let last = *last.lock().unwrap();
     assert_eq!((last.objective, last.bound), (alone.objective, alone.bound));
     assert_eq!(run(options(200).with_threads(3)), alone);
     let no_time = Options::default().with_limits(Limits::default().with_time(Duration::ZERO));
-    assert_eq!(run(no_time).status, Status::TimeLimit);
+    assert_eq!(run(no_time).status, Status::Stopped(Stop::TimeLimit));
 }
 
 #[test]

@@ -75,7 +75,7 @@ impl<T: Real> Default for Options<T> {
 impl<T: Real> Options<T> {
     /// Accepts a residual of `tolerance · |λ|`. The default is ε^⅔: 4e-11, or 2e-5 in `f32`.
     #[must_use]
-    pub fn with_tolerance(self, tolerance: T) -> Self {
+    pub fn with_relative_tolerance(self, tolerance: T) -> Self {
         Self { tolerance, ..self }
     }
 

@@ -7,27 +7,20 @@ use quadric_core::Stop;
 /// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Status {
     /// Every pair asked for is there and meets the tolerance.
     Converged,
     /// Rounding, or noise in the operator, keeps the tolerance out of reach. The pairs are the
     /// best that were found, and their residuals say how good they are.
     PrecisionLimit,
-    /// The products allowed were used up.
-    ProductLimit,
-    /// The time allowed has passed.
-    TimeLimit,
-    /// The run was cancelled.
-    Interrupted,
+    /// A limit ended the run, or it was cancelled. A step is a product.
+    Stopped(Stop),
 }
 
 impl From<Stop> for Status {
     fn from(stop: Stop) -> Self {
-        match stop {
-            Stop::StepLimit => Self::ProductLimit,
-            Stop::TimeLimit => Self::TimeLimit,
-            _ => Self::Interrupted,
-        }
+        Self::Stopped(stop)
     }
 }
 
@@ -36,9 +29,7 @@ impl fmt::Display for Status {
         formatter.pad(match self {
             Self::Converged => "converged",
             Self::PrecisionLimit => "precision_limit",
-            Self::ProductLimit => "product_limit",
-            Self::TimeLimit => "time_limit",
-            Self::Interrupted => "interrupted",
+            Self::Stopped(stop) => return stop.fmt(formatter),
         })
     }
 }
@@ -50,6 +41,7 @@ impl fmt::Display for Status {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 #[must_use = "the status says whether the pairs are the ones asked for"]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Eigenpairs<T, V = T> {
     /// How the run ended.
     pub status: Status,

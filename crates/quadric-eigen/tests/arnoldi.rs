@@ -218,7 +218,10 @@ fn a_limit_returns_what_has_converged() {
     for (steps, values) in [(0, &[][..]), (40, &[5.0, 9.0])] {
         let options = Options::default().with_limits(Limits::default().with_steps(steps));
         let found = arnoldi(&matrix, 4, Which::Largest, &options).unwrap();
-        assert_eq!((found.status, found.values.len()), (Status::ProductLimit, values.len()));
+        assert_eq!(
+            (found.status, found.values.len()),
+            (Status::Stopped(Stop::StepLimit), values.len())
+        );
         assert!(
             found.values.iter().zip(values).all(|(found, value)| (found - value).norm() < 1e-10)
         );

@@ -61,13 +61,14 @@ fn a_tiny_value_in_a_tight_cluster_is_right_or_not_claimed() {
     assert_best(&found, 1, &[6.25e-10], |value| value, 1e-15);
     let cramped = Options::default().with_basis(6).with_filter(false);
     let found = lanczos(&matrix, 1, Which::Smallest, &cramped).unwrap();
-    assert_eq!((found.status, found.values.len()), (Status::ProductLimit, 0));
+    assert_eq!((found.status, found.values.len()), (Status::Stopped(Stop::StepLimit), 0));
 }
 
 #[test]
 fn a_loose_tolerance_does_not_hide_an_outlier() {
     let matrix = diagonal((0..20_000).map(|i| if i == 77 { 0.5 } else { 1.0 }));
-    let found = lanczos(&matrix, 1, Which::Smallest, &Options::default().with_tolerance(0.05));
+    let found =
+        lanczos(&matrix, 1, Which::Smallest, &Options::default().with_relative_tolerance(0.05));
     assert_best(&found.unwrap(), 1, &[0.5], |value| value, 0.025);
 }
 
@@ -174,12 +175,21 @@ fn a_limit_returns_what_has_converged() {
         lanczos(&matrix, 4, Which::Largest, &Options::default().with_limits(limits)).unwrap()
     };
     let found = solve(Limits::default().with_steps(40));
-    assert_eq!((found.status, found.values.len(), found.products), (Status::ProductLimit, 2, 42));
+    assert_eq!(
+        (found.status, found.values.len(), found.products),
+        (Status::Stopped(Stop::StepLimit), 2, 42)
+    );
     assert!((found.values[0] - 5.0).abs() < 1e-12 && (found.values[1] - 9.0).abs() < 1e-12);
-    assert_eq!(solve(Limits::default().with_time(Duration::ZERO)).status, Status::TimeLimit);
+    assert_eq!(
+        solve(Limits::default().with_time(Duration::ZERO)).status,
+        Status::Stopped(Stop::TimeLimit)
+    );
     let cancel = Cancel::new();
     cancel.cancel();
-    assert_eq!(solve(Limits::default().with_cancel(cancel)).status, Status::Interrupted);
+    assert_eq!(
+        solve(Limits::default().with_cancel(cancel)).status,
+        Status::Stopped(Stop::Interrupted)
+    );
 }
 
 #[test]
@@ -205,7 +215,7 @@ fn bad_input_is_named() {
     assert!(matches!(fail(eye(3) * f64::NAN, 1, options()), Error::NotFinite(_)));
     assert!(matches!(fail(eye(3), 1, options().with_start(vec![1.0])), Error::Shape { .. }));
     assert!(matches!(fail(eye(1), 1, options().with_start(vec![f64::NAN])), Error::NotFinite(_)));
-    assert!(matches!(fail(eye(3), 1, options().with_tolerance(-1.0)), Error::Option(_)));
+    assert!(matches!(fail(eye(3), 1, options().with_relative_tolerance(-1.0)), Error::Option(_)));
     assert!(matches!(fail(eye(9), 2, options().with_basis(4)), Error::Option(_)));
     let triangle = array![[3.0, 1.0], [0.0, 2.0]];
     for options in [options(), options().with_start(vec![1.0, 0.0])] {

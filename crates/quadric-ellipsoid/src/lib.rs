@@ -1,19 +1,4 @@
-//! Ellipsoids in factored form, for `f32` and `f64`.
-//!
-//! An [`Ellipsoid`] is `{x : (x − c)'B⁻¹(x − c) ≤ 1}`, with *centre* `c` and *shape* `B`. Only
-//! the factors of `B = LDL'` are kept, so a cut takes O(n²) operations and rounding cannot make
-//! the shape indefinite.
-//!
-//! ```
-//! use quadric_ellipsoid::{Cut, Ellipsoid};
-//!
-//! let mut region = Ellipsoid::<f64>::ball(&[0.0, 0.0], 1.0)?;
-//! // Keep the half where x₀ ≤ 0.
-//! assert_eq!(region.cut(&[1.0, 0.0], 0.0)?, Cut::Shrunk);
-//! assert!((region.centre()[0] + 1.0 / 3.0).abs() < 1e-15);
-//! assert!(region.contains(&[-0.6, 0.7])? && !region.contains(&[0.5, 0.0])?);
-//! # Ok::<(), quadric_ellipsoid::Error>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod axis;
 mod build;

@@ -1,22 +1,4 @@
-//! Dense products and factorisations on `ndarray` types, and sparse ones on `sprs` types, for `f32`
-//! and `f64`.
-//!
-//! This is the only Quadric crate that knows the back end. The default is `faer`, which needs
-//! nothing installed; the `lapack` feature uses the system's OpenBLAS through `ndarray-linalg`.
-//! A factorisation owns its storage, so with `faer` a loop can refactor without allocating.
-//! Contiguous matrices, by rows or by columns, are used in place; other views are copied.
-//!
-//! ```
-//! use ndarray::array;
-//! use quadric_factor::Cholesky;
-//!
-//! let mut cholesky = Cholesky::<f64>::new(2);
-//! cholesky.factor(&array![[4.0, 2.0], [2.0, 5.0]])?;
-//! let mut x = [8.0, 12.0];
-//! cholesky.solve(&mut x)?;
-//! assert!((x[0] - 1.0).abs() < 1e-14 && (x[1] - 2.0).abs() < 1e-14);
-//! # Ok::<(), quadric_factor::Error>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod backend;
 mod cholesky;

@@ -1,21 +1,4 @@
-//! The default engine: proved global optima of nonconvex quadratic programs.
-//!
-//! It encloses the feasible set in an ellipsoid, bounds the objective by a semidefinite
-//! relaxation, tightens that with products of linear forms, and branches on the direction in which
-//! the relaxation is most wrong. Local descent supplies the points.
-//!
-//! ```
-//! use quadric_global::Global;
-//! use quadric_model::{Model, Options, Solver, Status};
-//!
-//! let mut model = Model::builder();
-//! let x = model.variable("x", -1.0..=1.0);
-//! let y = model.variable("y", -1.0..=1.0);
-//! model.minimise(x * x + y * y - 6.0 * x * y);
-//! let solution = Global::default().solve(&model.build()?, &Options::default())?;
-//! assert_eq!((solution.status, solution.objective), (Status::Optimal, Some(-4.0)));
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod block;
 mod certificate;
@@ -62,6 +45,11 @@ impl Default for Global {
 }
 
 impl Global {
+    /// The engine with its defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
     /// Writes a proof of the point and the bound to `path`, for `quadric-verify` to check. If it
     /// proves less than the solution says, or cannot be written, [`Solution::warnings`] tells.
     #[must_use]

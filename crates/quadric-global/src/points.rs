@@ -1,7 +1,7 @@
 //! Feasible points: local descent in a frame, then a check against the original model.
 
 use quadric_core::Budget;
-use quadric_local::{Descent, Solution, Status};
+use quadric_local::descent::{Descent, Solution, Status};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 

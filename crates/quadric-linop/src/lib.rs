@@ -1,22 +1,4 @@
-//! Linear operators, SIMD vector kernels and conjugate gradients, for `f32` and `f64`.
-//!
-//! An [`Operator`] has a shape and writes its product into the caller's slice. Dense `ndarray`
-//! matrices, sparse `sprs` matrices and closures are operators, and [`Shifted`], [`LowRank`] and
-//! [`Bordered`] make new ones without forming a matrix. [`Threaded`] shares a sparse product
-//! among threads.
-//!
-//! ```
-//! use quadric_linop::{CgOptions, CgStatus, FromFn, Shifted, conjugate_gradients};
-//!
-//! let diagonal = FromFn::new(2, |x: &[f64], y: &mut [f64]| {
-//!     y.copy_from_slice(&[x[0], 3.0 * x[1]]);
-//! });
-//! let shifted = Shifted::new(diagonal, 1.0)?;
-//! let solved = conjugate_gradients(&shifted, &[2.0, 2.0], &CgOptions::default())?;
-//! assert_eq!(solved.status, CgStatus::Converged);
-//! assert!((solved.x[1] - 0.5).abs() < 1e-12);
-//! # Ok::<(), quadric_linop::Error>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod cg;
 mod operator;

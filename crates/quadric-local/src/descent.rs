@@ -3,6 +3,8 @@
 //! Each round minimises `f + ½ρ Σ max(0, cᵢ + λᵢ/ρ)²` by Newton's method, and then moves each
 //! multiplier `λᵢ` to `max(0, λᵢ + ρcᵢ)`. The penalty `ρ` rises when feasibility is slow to come.
 
+use std::fmt;
+
 use ndarray::{Array2, ArrayRef2, s};
 use quadric_core::{Budget, Stop};
 use quadric_factor::Cholesky;
@@ -34,6 +36,7 @@ const MIN_SHIFT: f64 = 1e-10;
 /// How a descent ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Status {
     /// The point is feasible and meets the first-order conditions.
     Stationary,
@@ -47,9 +50,23 @@ pub enum Status {
     Stopped(Stop),
 }
 
+impl fmt::Display for Status {
+    /// The name in snake case.
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Stationary => "stationary",
+            Self::LocallyInfeasible => "locally_infeasible",
+            Self::Diverged => "diverged",
+            Self::Stalled => "stalled",
+            Self::Stopped(stop) => return stop.fmt(formatter),
+        })
+    }
+}
+
 /// The result of [`Descent::minimise`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Solution {
     /// How the run ended.
     pub status: Status,

@@ -43,6 +43,7 @@ const ROUGHEST: f64 = 0.1;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 #[must_use = "the status says whether the point is a minimiser"]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Solution {
     /// How the run ended. With [`Status::Converged`], the gradient's norm is within the tolerance,
     /// and no eigenvalue of the Hessian is below minus the tolerance, or its rounding if that is more.

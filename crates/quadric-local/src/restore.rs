@@ -2,7 +2,8 @@
 
 use quadric_linop::vector::{add_scaled, max_abs};
 
-use crate::{Descent, Error};
+use crate::Error;
+use crate::descent::Descent;
 
 /// Convergence is quadratic, but each step may bring in more constraints.
 const MAX_STEPS: usize = 12;

@@ -2,7 +2,8 @@
 
 use ndarray::{Array1, Array2, Axis, array, s};
 use quadric_core::Limits;
-use quadric_local::*;
+use quadric_local::Error;
+use quadric_local::descent::*;
 use quadric_model::DenseProgram;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;

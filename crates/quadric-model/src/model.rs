@@ -7,6 +7,11 @@ const COORDINATE_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// Which way the objective is to go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
 pub enum Sense {
     /// As low as possible.
     #[default]
@@ -29,6 +34,11 @@ impl Sense {
 ///
 /// Write it as `1.0..=2.0`, `0.0..`, `..=4.0`, `..`, or as one number for an equality.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(from = "crate::stored::Ends", into = "crate::stored::Ends")
+)]
 pub struct Interval {
     /// The least value allowed.
     pub lower: f64,
@@ -68,6 +78,7 @@ impl From<f64> for Interval {
 
 /// A constraint `lower ≤ function(x) ≤ upper`.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Row {
     pub(crate) name: String,
     pub(crate) function: Quadratic,
@@ -115,6 +126,11 @@ fn worst(excesses: impl IntoIterator<Item = f64>) -> f64 {
 /// One constraint of a model, by index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
 pub enum Constraint {
     /// A row.
     Row(usize),
@@ -126,6 +142,11 @@ pub enum Constraint {
 
 /// A quadratic program whose data has been checked.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(try_from = "crate::stored::Parts")
+)]
 pub struct Model {
     pub(crate) sense: Sense,
     pub(crate) objective: Quadratic,

@@ -10,6 +10,11 @@ const ASYMMETRY: f64 = 1e-10;
 ///
 /// In a built [`Model`](crate::Model) the monomials are sorted, distinct and not zero.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(from = "crate::stored::Terms")
+)]
 pub struct Quadratic {
     pub(crate) constant: f64,
     pub(crate) linear: Vec<(usize, f64)>,

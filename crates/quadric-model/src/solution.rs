@@ -8,6 +8,11 @@ use crate::Constraint;
 /// What a run established.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
 pub enum Status {
     /// The point is feasible, and a valid bound lies within the gap of its objective.
     Optimal,
@@ -19,24 +24,13 @@ pub enum Status {
     Feasible,
     /// The method could find neither a point nor a proof that there is none.
     Unknown,
-    /// The time ran out.
-    TimeLimit,
-    /// The nodes allowed were used up.
-    NodeLimit,
-    /// The memory allowed was used up.
-    MemoryLimit,
-    /// The run was cancelled.
-    Interrupted,
+    /// A limit ended the run, or it was cancelled. A step is a node.
+    Stopped(Stop),
 }
 
 impl From<Stop> for Status {
     fn from(stop: Stop) -> Self {
-        match stop {
-            Stop::TimeLimit => Self::TimeLimit,
-            Stop::StepLimit => Self::NodeLimit,
-            Stop::MemoryLimit => Self::MemoryLimit,
-            _ => Self::Interrupted,
-        }
+        Self::Stopped(stop)
     }
 }
 
@@ -49,10 +43,8 @@ impl fmt::Display for Status {
             Self::Unbounded => "unbounded",
             Self::Feasible => "feasible",
             Self::Unknown => "unknown",
-            Self::TimeLimit => "time_limit",
-            Self::NodeLimit => "node_limit",
-            Self::MemoryLimit => "memory_limit",
-            Self::Interrupted => "interrupted",
+            Self::Stopped(Stop::StepLimit) => "node_limit",
+            Self::Stopped(stop) => return stop.fmt(formatter),
         })
     }
 }
@@ -60,6 +52,11 @@ impl fmt::Display for Status {
 /// The grounds for a status other than optimal.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
 pub enum Evidence {
     /// These constraints alone admit no point.
     Conflict(Vec<Constraint>),
@@ -75,6 +72,7 @@ pub enum Evidence {
 /// The result of a run. Values are in the model's own sense.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Solution {
     /// What was established.
     pub status: Status,

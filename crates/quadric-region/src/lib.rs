@@ -1,23 +1,4 @@
-//! The first step of a method for quadratic models whose constraints are convex and bounded.
-//!
-//! [`Region::new`] checks that a model is one, finds a feasible point, encloses the feasible set
-//! in an ellipsoid, and restates the model in coordinates where that is the unit ball.
-//! [`Findings`] turns what the method then finds into a solution that claims no more than is proved.
-//!
-//! ```
-//! use quadric_core::Limits;
-//! use quadric_model::Model;
-//! use quadric_region::{Findings, Region};
-//!
-//! let mut model = Model::builder();
-//! let x = model.variable("x", 2.0..=8.0);
-//! model.maximise(x * x);
-//! let (model, mut findings) = (model.build()?, Findings::default());
-//! let region = Region::new(&model, &Limits::default().start(), &mut findings).unwrap();
-//! assert!((region.frame.point(&[1.0], 1.0)[0] - 8.0).abs() < 1e-6);
-//! assert_eq!(findings.best, Some((-4.0, vec![2.0])));
-//! # Ok::<(), quadric_model::ModelError>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod dense;
 mod enclose;

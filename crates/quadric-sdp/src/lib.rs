@@ -1,32 +1,4 @@
-//! The semidefinite relaxation of a quadratic program (Shor 1987), strengthened by product cuts.
-//!
-//! With `Y` standing for `yy'`, where `y = (1, x)`:
-//!
-//! ```text
-//! minimise ⟨C, Y⟩   subject to   Y₀₀ = 1,   Y ⪰ 0,
-//!                                ⟨Aₖ, Y⟩ = 0 or ≤ 0        for each row,
-//!                                c + Σ w · p'Yr ≥ 0         for each cut.
-//! ```
-//!
-//! A cut is a short sum of products of linear forms, so its entries in the Schur complement cost
-//! O(1) each. [`solve`] returns a bound that holds however the iteration ended, and
-//! [`Relaxation::dual`] gives such a bound from any multipliers.
-//!
-//! ```
-//! use ndarray::array;
-//! use quadric_core::Limits;
-//! use quadric_model::DenseProgram;
-//! use quadric_sdp::{Options, Relaxation, solve};
-//!
-//! // Minimise −x² on −1 ≤ x ≤ 2, through the cut (1 + x)(2 − x) ≥ 0.
-//! let program = DenseProgram::new(&array![[0.0, 0.0], [0.0, -1.0]])?;
-//! let mut relaxation = Relaxation::new(&program, 5.0);
-//! let (left, right) = (relaxation.add_form(&[1.0, 1.0])?, relaxation.add_form(&[2.0, -1.0])?);
-//! relaxation.add_cut(0.0, &[(1.0, left, right)])?;
-//! let solution = solve(&relaxation, &Options::default(), &Limits::default().start())?;
-//! assert!(-4.000001 < solution.bound && solution.bound <= -4.0);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod constraints;
 mod dual;

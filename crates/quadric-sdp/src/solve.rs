@@ -1,5 +1,7 @@
 //! The driver: when to stop, and what has been proved by then.
 
+use std::fmt;
+
 use ndarray::{Array2, ArrayRef2};
 use quadric_core::{Budget, Stop};
 
@@ -13,6 +15,8 @@ const MAX_VIOLATION: f64 = 1e-3;
 
 /// The step length of splitting, in units that balance the sizes of `Y` and the slack.
 const FIRST_PACE: f64 = 1.5;
+
+type Start = (Array2<f64>, Vec<f64>);
 
 /// When [`solve`] stops, and where it starts.
 #[derive(Clone, Copy, Debug)]
@@ -91,10 +95,7 @@ impl<'a> Options<'a> {
     }
 
     /// The starting matrix, made symmetric, and the multipliers in the order of `constraints`.
-    pub(crate) fn checked_start(
-        &self,
-        constraints: &Constraints,
-    ) -> Result<Option<(Array2<f64>, Vec<f64>)>, Error> {
+    pub(crate) fn checked_start(&self, constraints: &Constraints) -> Result<Option<Start>, Error> {
         let Some((moments, multipliers)) = self.start else { return Ok(None) };
         let order = constraints.relaxation.order();
         if moments.dim() != (order, order) {
@@ -136,6 +137,20 @@ pub enum Status {
     IterationLimit,
     /// The budget ran out.
     Stopped(Stop),
+}
+
+impl fmt::Display for Status {
+    /// The name in snake case.
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Converged => "converged",
+            Self::CutOff => "cut_off",
+            Self::Infeasible => "infeasible",
+            Self::Stalled => "stalled",
+            Self::IterationLimit => "iteration_limit",
+            Self::Stopped(stop) => return stop.fmt(formatter),
+        })
+    }
 }
 
 /// The result of [`solve`].

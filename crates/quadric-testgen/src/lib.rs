@@ -1,17 +1,4 @@
-//! Seeded test problems from the literature, with their exact answers.
-//!
-//! A seed gives the same problem on every platform, up to rounding. No answer comes from a solver
-//! that it might be used to test.
-//!
-//! ```
-//! use quadric_testgen::trs::{self, Case};
-//!
-//! let problem = trs::shifted_laplacian(30, Case::Hard2, 1)?;
-//! let optimum = problem.ball.as_ref().expect("the sine transform gives it");
-//! assert_eq!(optimum.multiplier, -problem.eigenvalues[0]);
-//! assert!((problem.objective(&optimum.x)? / optimum.objective - 1.0).abs() < 1e-13);
-//! # Ok::<(), quadric_testgen::Error>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 pub mod hager_phan;
 pub mod nonsmooth;

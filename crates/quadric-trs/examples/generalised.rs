@@ -35,7 +35,12 @@ fn locate() -> Result<(), Error> {
         Quadratic::new(&Array2::from_diag(&array![2.0, 2.0, 0.0]), &[0.0, 0.0, -1.0], 0.0)?;
 
     let solution = solve(&misfit, &paraboloid, 0.0..=0.0, &Options::default())?;
-    println!("{:?}: misfit {:.6}, gap {:.1e}", solution.status, solution.objective, solution.gap());
+    println!(
+        "{:?}: misfit {:.6}, gap {:.1e}",
+        solution.status,
+        solution.objective,
+        solution.duality_gap()
+    );
     if let Some([x, y, _]) = solution.x.as_deref() {
         println!("the source is at ({x:.3}, {y:.3})");
     }
@@ -58,7 +63,7 @@ fn time(size: usize, name: &str, slope: f64) -> Result<(), Error> {
     let solution = solve(&objective, &constraint, ..=-1.0, &Options::default())?;
     let seconds = started.elapsed().as_secs_f64();
     let case = solution.case.map_or(String::new(), |case| format!("{case:?}"));
-    let (gap, count) = (solution.gap() / solution.objective.abs(), solution.factorisations);
+    let (gap, count) = (solution.duality_gap() / solution.objective.abs(), solution.factorisations);
     println!("{size:>5} {name:>5} {case:>10} {gap:>9.1e} {count:>14} {seconds:>8.4}");
     Ok(())
 }

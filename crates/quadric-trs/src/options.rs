@@ -20,6 +20,7 @@ pub enum Region {
 /// A way to solve the subproblem.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "kebab-case"))]
 pub enum Method {
     /// Factorises small matrices. On large ones it starts with [`Lanczos`](Self::Lanczos), and
     /// turns to factorising if that is slow and a factor is affordable.

@@ -9,6 +9,7 @@ use crate::Method;
 /// What a run established.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Status {
     /// The point is a global minimiser: the gap is within the tolerance.
     ///
@@ -26,6 +27,7 @@ pub enum Status {
 /// Where the minimiser lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Case {
     /// Inside the ball, with the multiplier 0.
     Interior,
@@ -38,6 +40,7 @@ pub enum Case {
 /// What shows that `H + λI` is semidefinite, and so stands behind the bound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Evidence {
     /// A Cholesky factorisation succeeded.
     Factorisation,
@@ -51,6 +54,7 @@ pub enum Evidence {
 /// What a solve cost.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Work {
     /// Products with `H`, those that check the input and the result included.
     pub products: u64,
@@ -66,6 +70,7 @@ pub struct Work {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 #[must_use = "the status says whether the point is optimal"]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Solution {
     /// What was established.
     pub status: Status,
@@ -91,16 +96,8 @@ pub struct Solution {
 
 impl Solution {
     /// The duality gap: how far the objective may lie above the minimum.
-    pub fn gap(&self) -> f64 {
+    pub fn duality_gap(&self) -> f64 {
         self.objective - self.bound
-    }
-}
-
-pub(crate) fn stop_name(stop: Stop) -> &'static str {
-    match stop {
-        Stop::TimeLimit => "time_limit",
-        Stop::StepLimit => "step_limit",
-        _ => "interrupted",
     }
 }
 
@@ -111,7 +108,7 @@ impl fmt::Display for Status {
             Self::Optimal => "optimal",
             Self::Stationary => "stationary",
             Self::PrecisionLimit => "precision_limit",
-            Self::Stopped(stop) => stop_name(*stop),
+            Self::Stopped(stop) => return stop.fmt(formatter),
         })
     }
 }

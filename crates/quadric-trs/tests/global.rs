@@ -74,8 +74,8 @@ fn exact_methods_meet_the_reference() {
         let wrong = falsehoods(&problem, &optimum, &solution);
         if solution.status != Status::Optimal || !wrong.is_empty() {
             let Solution { status, objective, work, .. } = solution;
-            let [error, gap] =
-                [objective - optimum.objective, solution.gap()].map(|e| e / objective.abs());
+            let [error, gap] = [objective - optimum.objective, solution.duality_gap()]
+                .map(|e| e / objective.abs());
             faults.push(format!("seed {seed}, {method}: {status} {wrong:?}, error {error:.1e}, gap {gap:.1e}, {work:?}"));
         }
     }
@@ -142,7 +142,7 @@ fn sparse_problems_are_solved_in_every_case() {
                 solve(&problem.hessian, &problem.gradient, problem.radius, &options).unwrap();
             let context = format!(
                 "{case:?}, seed {seed}, {method}, gap {:e}",
-                solution.gap() / solution.objective
+                solution.duality_gap() / solution.objective
             );
             assert_eq!(solution.status, Status::Optimal, "{context}");
             assert_eq!(

@@ -1,31 +1,4 @@
-//! Checks a certificate of global optimality without trusting the solver that wrote it.
-//!
-//! A certificate is a list of steps. Each is redone here with every rounding error bounded, so what
-//! [`verify`] returns holds in exact arithmetic, whatever bytes it was given. Of the model it reads
-//! only the numbers.
-//!
-//! ```
-//! use quadric_model::Model;
-//!
-//! let mut model = Model::builder();
-//! let x = model.variable("x", -1.0..=2.0);
-//! model.minimise(-1.0 * x * x);
-//! let certificate = [
-//!     &b"quadric certificate 1\n"[..],
-//!     &[1, 0],                  // For one variable and no row:
-//!     b"B\x01\x01\x00\x00",     // take the variable as the one block,
-//!     b"O\x00\x00I",            // and bound its objective by interval arithmetic.
-//!     b"Z\x01\x02",             // The point is
-//!     &2_f64.to_le_bytes(),     // x = 2,
-//!     &(-4.1_f64).to_le_bytes(), // and nothing is below -4.1.
-//! ];
-//! let proof = quadric_verify::verify(&model.build()?, &certificate.concat()[..])?;
-//! assert!(proof.bound.unwrap() <= -4.0 && proof.gap().unwrap() < 1e-14);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
-//!
-//! To audit it, read `rounding`, `definite`, `polynomial`, `problem`, `point`, `frame`, `facts`,
-//! `lagrangian`, `tree` and `steps`, in that order.
+#![doc = include_str!("../README.md")]
 
 mod definite;
 mod facts;
@@ -49,6 +22,7 @@ use rounding::Interval;
 /// What a certificate proves, in the model's own sense.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Proof {
     /// A point that is feasible to within [`Model::TOLERANCE`].
     pub x: Option<Vec<f64>>,

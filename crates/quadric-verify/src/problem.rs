@@ -98,7 +98,10 @@ impl Problem {
                 return Err("a variable that it fixes is in a row, or lacks that bound");
             }
             let fall = (slopes[i].negated_if(!is_upper)).upper.max(0.0);
-            let width = Interval { lower: 0.0, upper: (self.bounds[i] - self.bounds[i]).upper };
+            let width = Interval {
+                lower: 0.0,
+                upper: (Interval::exact(upper) - Interval::exact(lower)).upper,
+            };
             let cost = Interval { lower: 0.0, upper: fall } * width;
             self.objective.add_term([ONE, ONE], -Interval::exact(cost.upper));
             self.bounds[i] = Interval::exact(limit);

@@ -98,9 +98,9 @@ fn a_run_cut_short_encloses_the_optimum() {
     let cancel = Cancel::new();
     cancel.cancel();
     for (limits, status) in [
-        (Limits::default().with_time(Duration::ZERO), Status::TimeLimit),
-        (Limits::default().with_steps(0), Status::NodeLimit),
-        (Limits::default().with_cancel(cancel), Status::Interrupted),
+        (Limits::default().with_time(Duration::ZERO), Status::Stopped(Stop::TimeLimit)),
+        (Limits::default().with_steps(0), Status::Stopped(Stop::StepLimit)),
+        (Limits::default().with_cancel(cancel), Status::Stopped(Stop::Interrupted)),
     ] {
         let solution = solve(&model, &Options::default().with_limits(limits)).unwrap();
         assert_eq!(solution.status, status);

@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 
 #[track_caller]
 fn confirm(model: &Model, options: &Options) -> Solution {
-    let result = certified(Global::default(), model, options);
+    let result = certified(Global::new(), model, options);
     assert_confirmed(model, &result);
     assert_eq!(result.0.warnings, [""; 0]);
     result.0
@@ -56,7 +56,7 @@ fn trees_are_confirmed_on_any_threads_and_at_any_limit() {
     for model in [branching_model(), Corners::random(62, 1).model()] {
         assert!(confirm(&model, &Options::default().with_threads(3)).nodes > 3);
         for limit in 0..3 {
-            assert_eq!(confirm(&model, &nodes(limit)).status, Status::NodeLimit);
+            assert_eq!(confirm(&model, &nodes(limit)).status, Status::Stopped(Stop::StepLimit));
         }
     }
 }
@@ -64,7 +64,7 @@ fn trees_are_confirmed_on_any_threads_and_at_any_limit() {
 #[test]
 fn what_has_no_proof_is_answered_and_not_claimed() {
     let flat = lp("min x^2 - 2 x*y + y^2 + x - y; bounds; x free; y free; end");
-    let (solution, certificate) = certified(Global::default(), &flat, &one_thread());
+    let (solution, certificate) = certified(Global::new(), &flat, &one_thread());
     assert_eq!(solution.status, Status::Optimal);
     assert!(solution.warnings[0].contains("proves less"));
     let proof = verify(&flat, &certificate[..]).unwrap();
@@ -75,7 +75,7 @@ fn what_has_no_proof_is_answered_and_not_claimed() {
 fn a_resumed_search_has_one_certificate() {
     for model in [branching_model(), Corners::random(62, 1).model(), varied_model()] {
         let folder = tempfile::tempdir().unwrap();
-        let solver = Global::default().with_checkpoint(folder.path().join("search"));
+        let solver = Global::new().with_checkpoint(folder.path().join("search"));
         let is_done = |_| {
             let result = certified(solver.clone(), &model, &nodes(2));
             assert_confirmed(&model, &result);
@@ -91,7 +91,7 @@ fn a_resumed_search_has_one_certificate() {
 fn a_checkpoint_without_a_certificate_gives_only_its_point() {
     let (folder, model) = (tempfile::tempdir().unwrap(), branching_model());
     let path = folder.path().join("search");
-    let solver = Global::default().with_checkpoint(&path);
+    let solver = Global::new().with_checkpoint(&path);
     solver.solve(&model, &nodes(6)).unwrap();
     let result = certified(solver.clone(), &model, &one_thread());
     assert_confirmed(&model, &result);
@@ -104,7 +104,7 @@ fn a_checkpoint_without_a_certificate_gives_only_its_point() {
 
 /// The certificate with no point and no claim, so that only its steps hold the bound down.
 fn bare(model: &Model) -> (f64, Vec<u8>) {
-    let (solution, certificate) = certified(Global::default(), model, &one_thread());
+    let (solution, certificate) = certified(Global::new(), model, &one_thread());
     let ends = [4, 8].map(|width| certificate.len() - 11 - width * model.bounds().len());
     let end = ends.into_iter().find(|&end| certificate[end..].starts_with(b"Z\x01")).unwrap();
     (

@@ -9,7 +9,7 @@ use common::*;
 use quadric::*;
 
 fn resume(model: &Model, path: &Path, options: &Options) -> Result<Solution, SolveError> {
-    Global::default().with_checkpoint(path).solve(model, options)
+    Global::new().with_checkpoint(path).solve(model, options)
 }
 
 /// The last of many short runs, and how many there were.
@@ -20,7 +20,7 @@ fn in_instalments(model: &Model) -> (Solution, usize) {
         let solution = resume(model, &folder.path().join("search"), &nodes(3)).unwrap();
         assert!(solution.bound.unwrap() >= bound - 1e-9 && solution.warnings.is_empty());
         bound = solution.bound.unwrap();
-        if solution.status != Status::NodeLimit {
+        if solution.status != Status::Stopped(Stop::StepLimit) {
             return (solution, run);
         }
     }

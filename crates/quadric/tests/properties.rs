@@ -165,7 +165,7 @@ fn certificates_confirm_what_is_found() {
     for_seeds(400, |seed| {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let model = Instance::random(rng, 1 + seed as usize % 7, seed % 2 == 0).model();
-        assert_confirmed(&model, &certified(Global::default(), &model, &nodes(600)));
+        assert_confirmed(&model, &certified(Global::new(), &model, &nodes(600)));
     });
 }
 

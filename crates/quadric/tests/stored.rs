@@ -28,7 +28,7 @@ fn a_checkpoint_gives_back_its_point_its_bound_and_its_proof() {
     let (folder, model) = (tempfile::tempdir().unwrap(), io::parse_lp(BRANCHING).unwrap());
     let path = folder.path().join("search");
     fs::write(&path, include_bytes!("stored/branching.checkpoint")).unwrap();
-    let solver = Global::default().with_checkpoint(&path);
+    let solver = Global::new().with_checkpoint(&path);
 
     let opened = certified(solver.clone(), &model, &nodes(0));
     assert_confirmed(&model, &opened);

@@ -15,7 +15,7 @@ fn solved(model: &Model) -> Solution {
 }
 
 fn plan(model: &Model) -> Plan {
-    Global::default().plan(model, &one_thread())
+    Global::new().plan(model, &one_thread())
 }
 
 #[test]
@@ -69,7 +69,7 @@ fn concave_squares_on_polytopes_seldom_need_a_semidefinite_node() {
             1.5,
         );
         let model = model.build().unwrap();
-        let result = certified(Global::default(), &model, &one_thread());
+        let result = certified(Global::new(), &model, &one_thread());
         assert!(matches!(result.0.status, Status::Infeasible | Status::Optimal));
         assert_confirmed(&model, &result);
     });
@@ -171,7 +171,7 @@ fn memory_is_limited_before_and_during_the_search() {
     assert!(refusal.contains("12 variables that interact would take about 0."), "{refusal}");
 
     let (stopped, whole) = (within(plan(&model).memory + 20_000).unwrap(), solved(&model));
-    assert_eq!(stopped.status, Status::MemoryLimit);
+    assert_eq!(stopped.status, Status::Stopped(Stop::MemoryLimit));
     assert!(stopped.nodes > 0 && stopped.bound.unwrap() <= whole.objective.unwrap());
     assert!(stopped.objective.unwrap() >= whole.bound.unwrap());
 }

@@ -65,9 +65,8 @@ fn measure(name: &str, model: &Model, options: &Options) -> Outcome<Option<Cost>
     }
     let folder = tempfile::tempdir()?;
     let path = |repeat: u32| folder.path().join(repeat.to_string());
-    let (_, writing) = timed(|repeat| {
-        Ok(Global::default().with_certificate(path(repeat)).solve(model, options)?)
-    })?;
+    let (_, writing) =
+        timed(|repeat| Ok(Global::new().with_certificate(path(repeat)).solve(model, options)?))?;
     let (verdict, checking) = timed(|_| Ok(quadric::verify(model, File::open(path(0))?)))?;
 
     let is_proved = verdict.as_ref().is_ok_and(|proof| {

@@ -69,7 +69,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
 }
 
 fn solve(operator: &dyn Operator<f64>, filter: bool) -> Outcome<Run> {
-    let options = Options::default().with_tolerance(TOLERANCE).with_filter(filter);
+    let options = Options::default().with_relative_tolerance(TOLERANCE).with_filter(filter);
     let began = Instant::now();
     let found = lanczos(operator, COUNT, Which::Smallest, &options)?;
     if found.status != Status::Converged {

@@ -79,9 +79,12 @@ fn ours(solver: &str, hessian: Matrix, problem: &Problem) -> Outcome<Run> {
     let solution = solve(hessian, &problem.gradient, problem.radius, &Options::default())?;
     let seconds = began.elapsed().as_secs_f64();
     if solution.status != Status::Optimal {
-        return Err(
-            format!("{solver} ended with {}, gap {:e}", solution.status, solution.gap()).into()
-        );
+        return Err(format!(
+            "{solver} ended with {}, gap {:e}",
+            solution.status,
+            solution.duality_gap()
+        )
+        .into());
     }
     let (objective, work) = (problem.objective(&solution.x)?, solution.work);
     Ok(Run {

@@ -32,7 +32,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     })?;
     let format = format.as_ref().map(Format::to_string).unwrap_or_default();
     let render = if arguments.json { as_json } else { summary };
-    let plan = Global::default().plan(&model, &Options::default());
+    let plan = Global::new().plan(&model, &Options::default());
     print(&render(&Survey::new(&model), &format, plan))
 }
 

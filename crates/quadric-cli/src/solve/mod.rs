@@ -2,6 +2,7 @@
 
 mod json;
 mod output;
+mod plot;
 mod progress;
 mod summary;
 
@@ -9,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use quadric::io::{Destination, Source};
-use quadric::{Cppa, Ebl, Gap, Global, Limits, Options, Solver};
+use quadric::{Cppa, Ebl, Gap, Global, Limits, Observer, Options, Progress, Solver};
 
 use crate::Failure;
 use crate::console::{gigabytes, limits, print, seconds, tell};
@@ -51,6 +52,9 @@ pub struct Arguments {
     /// Write the point to this file, one name and value to a line
     #[arg(long, value_name = "FILE.sol")]
     output: Option<PathBuf>,
+    /// Draw the best value and the bound against time; for two variables, the region too
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
     /// Write a proof of the result to this file, for `quadric verify`
     #[arg(long, value_name = "FILE")]
     certificate: Option<PathBuf>,
@@ -74,7 +78,7 @@ enum Method {
 
 impl Arguments {
     fn solver(&self) -> Result<Box<dyn Solver>, Failure> {
-        let global = self.certificate.iter().fold(Global::default(), Global::with_certificate);
+        let global = self.certificate.iter().fold(Global::new(), Global::with_certificate);
         let global = self.checkpoint.iter().fold(global, Global::with_checkpoint);
         let global =
             self.checkpoint_interval.into_iter().fold(global, Global::with_checkpoint_interval);
@@ -98,28 +102,40 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let options = arguments.options();
     options.check()?;
     let solver = arguments.solver()?;
-    let outputs = [&arguments.output, &arguments.certificate, &arguments.checkpoint];
+    let outputs =
+        [&arguments.output, &arguments.plot, &arguments.certificate, &arguments.checkpoint];
     if arguments.certificate.as_deref() == Some(Path::new("-")) {
         return Err("--certificate cannot be standard output, which has the result".into());
     }
     check_distinct(outputs.into_iter().flatten(), &arguments.file)?;
     let output = arguments.output.as_ref().map(Destination::prepare).transpose()?;
+    let picture = arguments.plot.as_ref().map(Destination::prepare).transpose()?;
     let model = read(&arguments.file, Source::model)?;
 
     let nodes = arguments.node_limit.unwrap_or(u64::MAX);
     let limits = limits(arguments.time_limit)?.with_steps(nodes);
     let options =
         options.with_limits(arguments.memory_limit.into_iter().fold(limits, Limits::with_memory));
-    let line = ProgressLine::new();
-    let solution = solver.solve(&model, &options.with_observer(line.clone()));
+    let (line, history) = (ProgressLine::new(), plot::History::default());
+    let (shown, kept) = (line.clone(), history.clone());
+    let observer = move |progress: &Progress| {
+        shown.observe(progress);
+        kept.observe(progress);
+    };
+    let solution = solver.solve(&model, &options.with_observer(observer));
     line.clear();
     let solution = solution?;
     solution.warnings.iter().for_each(|warning| tell("warning", warning));
 
     let report = if arguments.json { json::render } else { summary::render }(&model, &solution);
     let printed = print(&report);
-    output.map_or(Ok(()), |output| {
-        output.write(|writer| output::render(writer, &model, &solution))
-    })?;
+    // A failure of one output does not keep the others from being written.
+    let saved =
+        output.map(|output| output.write(|writer| output::render(writer, &model, &solution)));
+    if let Some(picture) = picture {
+        let svg = plot::draw(&model, &solution, &history)?;
+        picture.write(|writer| writer.write_all(svg.as_bytes()))?;
+    }
+    saved.transpose()?;
     printed
 }

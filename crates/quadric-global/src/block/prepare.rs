@@ -174,7 +174,7 @@ impl Block<'_> {
         reduced: &Reduced,
         starts: usize,
         task: &Task,
-        raise: impl Fn(&mut Self, &quadric_local::Solution) -> Result<(), Halt>,
+        raise: impl Fn(&mut Self, &quadric_local::descent::Solution) -> Result<(), Halt>,
     ) -> Result<(), Halt> {
         let mut finder = Finder::new(self.problem, reduced, self.best_value());
         for start in 0..starts {
@@ -184,7 +184,7 @@ impl Block<'_> {
             self.best = finder.best.take().or(self.best.take());
             task.budget.check()?;
             if let Some(local) =
-                local.filter(|local| local.status == quadric_local::Status::Stationary)
+                local.filter(|local| local.status == quadric_local::descent::Status::Stationary)
             {
                 raise(self, &local)?;
             }

@@ -8,7 +8,7 @@ use ndarray::{Array1, Array2, Axis, aview1, s};
 use quadric_core::Budget;
 use quadric_factor::Cholesky;
 use quadric_linop::vector::max_abs;
-use quadric_local::{Descent, Solution, Status};
+use quadric_local::descent::{Descent, Solution, Status};
 use quadric_model::DenseProgram;
 
 use crate::dense::{eigenpairs, lift, lift_form, product};

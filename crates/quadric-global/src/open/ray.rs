@@ -6,7 +6,7 @@
 use ndarray::{Array2, Axis, s};
 use quadric_core::Budget;
 use quadric_linop::vector::{add_scaled, dot, max_abs, norm, scale};
-use quadric_local::Descent;
+use quadric_local::descent::Descent;
 use quadric_model::{DenseProgram, Interval, Model, Quadratic};
 use rand_chacha::ChaCha8Rng;
 

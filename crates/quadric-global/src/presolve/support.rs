@@ -5,7 +5,7 @@
 use ndarray::Array2;
 use quadric_core::Budget;
 use quadric_linop::vector::{add_scaled, dot, norm, scale};
-use quadric_local::{Descent, Status};
+use quadric_local::descent::{Descent, Status};
 use quadric_model::{Constraint, DenseProgram, Interval, Model};
 use quadric_sdp::{Form, Options, Relaxation};
 

@@ -9,7 +9,7 @@ use crate::presolve::Enclosed;
 /// It meets the point's value whenever the Lagrangian is convex there.
 pub(crate) fn stationary_bound(
     enclosed: &Enclosed,
-    local: &quadric_local::Solution,
+    local: &quadric_local::descent::Solution,
     notary: Notary,
 ) -> Result<f64, Halt> {
     let reduced = &enclosed.reduced;

@@ -55,6 +55,7 @@ use program::Program;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 #[must_use = "the status says whether the point is a minimiser"]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Solution {
     /// How the run ended. With [`Status::Converged`], each of these is within the tolerance or its
     /// own rounding: the norm of the Lagrangian's gradient; for each inequality, its slack times

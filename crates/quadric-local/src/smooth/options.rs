@@ -36,13 +36,17 @@ impl Default for Options {
 }
 
 impl Options {
-    /// Sets the tolerance of the optimality conditions to `absolute + relative · |objective|`.
-    ///
-    /// The defaults are 10⁻⁶ and 0. Fortin's test (2.76) has the two equal, and can be met far down
-    /// a slope that has no end.
+    /// Sets the tolerance of the optimality conditions. The default is 10⁻⁶.
     #[must_use]
-    pub fn with_tolerance(self, absolute: f64, relative: f64) -> Self {
-        Self { absolute, relative, ..self }
+    pub fn with_absolute_tolerance(self, absolute: f64) -> Self {
+        Self { absolute, ..self }
+    }
+
+    /// Adds this share of the objective to the tolerance. The default is 0: Fortin's test (2.76) has
+    /// the two parts equal, and can be met far down a slope that has no end.
+    #[must_use]
+    pub fn with_relative_tolerance(self, relative: f64) -> Self {
+        Self { relative, ..self }
     }
 
     /// Sets the first radius of the trust region. The default is a tenth of the start's length, or

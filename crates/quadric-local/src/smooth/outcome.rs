@@ -1,9 +1,12 @@
+use std::fmt;
+
 use quadric_core::{Fault, Stop};
 use quadric_trs::Method;
 
 /// How a run ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Status {
     /// The necessary conditions of first and second order for a local minimiser hold, to the
     /// tolerance. This says nothing of other minimisers.
@@ -19,6 +22,20 @@ pub enum Status {
     Stopped(Stop),
     /// A function failed, and shorter steps did not get round that.
     Failed(Fault),
+}
+
+impl fmt::Display for Status {
+    /// The name in snake case.
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Converged => "converged",
+            Self::NoInterior => "no_interior",
+            Self::Diverged => "diverged",
+            Self::Stalled => "stalled",
+            Self::Failed(_) => "failed",
+            Self::Stopped(stop) => return stop.fmt(formatter),
+        })
+    }
 }
 
 impl From<quadric_trs::Error> for Status {

@@ -52,7 +52,10 @@ fn every_method_reaches_a_minimiser_of_every_function() {
     for &(family, _) in Family::TABLE {
         let problem = family.problem(10).unwrap();
         for method in methods() {
-            let options = Options::default().with_method(method).with_tolerance(1e-5, 0.0);
+            let options = Options::default()
+                .with_method(method)
+                .with_absolute_tolerance(1e-5)
+                .with_relative_tolerance(0.0);
             let solution = minimise(&sparse(&problem), &problem.start, &options).unwrap();
             assert_minimiser(&problem, &solution, 1e-5, &format!("{family} {method}"));
         }

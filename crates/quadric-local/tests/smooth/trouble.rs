@@ -98,7 +98,7 @@ fn an_objective_without_a_minimum_diverges() {
 
 #[test]
 fn a_tolerance_of_zero_has_an_end() {
-    let options = Options::default().with_tolerance(0.0, 0.0);
+    let options = Options::default().with_absolute_tolerance(0.0).with_relative_tolerance(0.0);
     for (status, x) in both(polynomial("a^4 - 3 a"), &[2.0], &options).map(Result::unwrap) {
         assert!(matches!(status, Status::Converged | Status::Stalled), "{status:?}");
         assert!((x[0] - 0.75_f64.cbrt()).abs() < 1e-14);
@@ -133,7 +133,11 @@ fn bad_input_is_an_error_that_names_the_cause() {
         (&[], plain(), "the number of variables is 0"),
         (&[-1.0], plain(), "at the start, the function returned a NaN"),
         (&[1.0], plain().with_radius(0.0), "the radius is 0"),
-        (&[1.0], plain().with_tolerance(f64::NAN, 0.0), "the absolute tolerance is NaN"),
+        (
+            &[1.0],
+            plain().with_absolute_tolerance(f64::NAN).with_relative_tolerance(0.0),
+            "the absolute tolerance is NaN",
+        ),
         (&[1.0], plain().with_method(Method::Martinez), "the method martinez"),
     ] {
         for ending in both(polynomial("a^1.5"), start, &options) {

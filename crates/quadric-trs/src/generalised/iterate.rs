@@ -24,7 +24,7 @@ pub fn iterate(run: &mut Run, multiplier: f64) -> Result<Status, Halt> {
         Err(Halt::Stop(_)) if iteration.closed => Ok(Status::Optimal),
         Err(halt) => Err(halt),
         Ok(()) if iteration.closed || iteration.nearly_closed => Ok(Status::Optimal),
-        Ok(()) => Ok(Status::Stalled),
+        Ok(()) => Ok(Status::PrecisionLimit),
     }
 }
 

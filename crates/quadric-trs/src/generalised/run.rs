@@ -67,7 +67,7 @@ pub struct Run {
 impl Run {
     pub fn new(problem: Problem, budget: Budget) -> Self {
         let best = Solution {
-            status: Status::Stalled,
+            status: Status::PrecisionLimit,
             x: None,
             objective: f64::INFINITY,
             violation: 0.0,
@@ -85,7 +85,7 @@ impl Run {
         let status = match self.decide() {
             Ok(status) => status,
             Err(Halt::Stop(stop)) => Status::Stopped(stop),
-            Err(Halt::Breakdown) => Status::Stalled,
+            Err(Halt::Breakdown) => Status::PrecisionLimit,
         };
         // A point that is infeasible by a rounding error may lie that much below the minimum.
         let bound = self.best.bound.min(self.best.objective);
@@ -179,14 +179,14 @@ impl Run {
                 self.conclude(finding, case)
             }
             Interval::Empty => self.conclude(Finding::Unbounded, Case::Indefinite),
-            Interval::Unknown => Ok(Status::Stalled),
+            Interval::Unknown => Ok(Status::PrecisionLimit),
         }
     }
 
     fn iterate_from(&mut self, multiplier: f64) -> Result<Status, Halt> {
         let status = iterate(self, multiplier)?;
         // No factor can show that a singular objective is convex, so a minimum of zero stalls.
-        if status == Status::Stalled
+        if status == Status::PrecisionLimit
             && let free @ Finding::Minimum { .. } = at_multiplier(self, 0.0)?
         {
             return self.conclude(free, Case::Interior);
@@ -197,8 +197,8 @@ impl Run {
     /// Turns a finding into a status, if a point bears it out.
     fn conclude(&mut self, finding: Finding, case: Case) -> Result<Status, Halt> {
         let (status, point, bound, multiplier) = match finding {
-            _ if self.doubtful => return Ok(Status::Stalled),
-            Finding::Unclear => return Ok(Status::Stalled),
+            _ if self.doubtful => return Ok(Status::PrecisionLimit),
+            Finding::Unclear => return Ok(Status::PrecisionLimit),
             Finding::Unbounded => (Status::Unbounded, self.any_point()?, f64::NEG_INFINITY, None),
             Finding::Infimum { bound, multiplier } => {
                 (Status::Unattained, self.any_point()?, bound, Some(multiplier))
@@ -211,7 +211,7 @@ impl Run {
         let leeway = Subspace::point(problem, point.clone()).level_error(problem);
         let feasible = problem.violation(&point) <= problem.feasibility + leeway;
         if !(feasible && (leeway + point.objective.value.rounded()).is_finite()) {
-            return Ok(Status::Stalled);
+            return Ok(Status::PrecisionLimit);
         }
         self.best.take(problem, &point, case);
         (self.best.bound, self.best.multiplier, self.best.ill_posed) =

@@ -1,8 +1,11 @@
+use std::fmt;
+
 use quadric_core::Stop;
 
 /// What a run established.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Status {
     /// The point is feasible, and the bound lies within the gap of its objective.
     ///
@@ -16,14 +19,29 @@ pub enum Status {
     /// The point is feasible and the bound is the infimum, which is approached only at infinity.
     Unattained,
     /// Double precision can neither close the gap nor show why. Point and bound, if any, hold.
-    Stalled,
+    PrecisionLimit,
     /// A limit ended the run. Point and bound, if any, hold.
     Stopped(Stop),
+}
+
+impl fmt::Display for Status {
+    /// The name in snake case.
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Optimal => "optimal",
+            Self::Infeasible => "infeasible",
+            Self::Unbounded => "unbounded",
+            Self::Unattained => "unattained",
+            Self::PrecisionLimit => "precision_limit",
+            Self::Stopped(stop) => return stop.fmt(formatter),
+        })
+    }
 }
 
 /// The structure that decided the problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Case {
     /// The constraint does not bind.
     Interior,
@@ -48,6 +66,7 @@ pub enum Case {
 /// The result of [`solve`](super::solve).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Solution {
     /// What was established.
     pub status: Status,
@@ -76,7 +95,7 @@ pub struct Solution {
 
 impl Solution {
     /// How far the objective may lie above the minimum; infinite without a point or a bound.
-    pub fn gap(&self) -> f64 {
+    pub fn duality_gap(&self) -> f64 {
         if self.x.is_some() { self.objective - self.bound } else { f64::INFINITY }
     }
 }

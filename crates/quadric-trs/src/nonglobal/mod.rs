@@ -25,6 +25,7 @@ const INDISTINCT: f64 = 1024.0 * f64::EPSILON;
 /// What a run established.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Status {
     /// The point is the local-nonglobal minimiser.
     Found,
@@ -43,7 +44,7 @@ impl fmt::Display for Status {
             Self::Found => "found",
             Self::Absent => "absent",
             Self::PrecisionLimit => "precision_limit",
-            Self::Stopped(stop) => crate::solution::stop_name(*stop),
+            Self::Stopped(stop) => return stop.fmt(formatter),
         })
     }
 }
@@ -51,6 +52,7 @@ impl fmt::Display for Status {
 /// The local-nonglobal minimiser.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Minimiser {
     /// The point, which is on the boundary.
     pub x: Vec<f64>,
@@ -65,6 +67,7 @@ pub struct Minimiser {
 /// The result of a search for the local-nonglobal minimiser.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Solution {
     /// What was established.
     pub status: Status,

@@ -192,7 +192,7 @@ impl<'a> Family<'a> {
 
 pub(crate) fn eigen_options(problem: &Scaled, accuracy: f64) -> quadric_eigen::Options<f64> {
     quadric_eigen::Options::default()
-        .with_tolerance(0.0)
+        .with_relative_tolerance(0.0)
         .with_absolute_tolerance(accuracy)
         .with_basis(BASIS)
         .with_filter(false)

@@ -136,7 +136,7 @@ fn a_unit_disc_where_plain_arithmetic_cannot_see_it() {
     let slope = Quadratic::new(&Array2::zeros((2, 2)), &[3.0, 4.0], -7.0 * centre).unwrap();
     let solution = run(&slope, &disc, ..=0.5);
     assert_eq!((solution.status, solution.ill_posed), (Status::Optimal, false));
-    assert!(solution.bound <= -5.0 && solution.gap() < 1e-6);
+    assert!(solution.bound <= -5.0 && solution.duality_gap() < 1e-6);
 }
 
 #[test]
@@ -146,7 +146,7 @@ fn rounding_that_leaves_the_gap_open_is_not_called_optimal() {
     let needle = Quadratic::new(&array![[1.0, near], [near, 1.0]], &[0.0; 2], 0.0).unwrap();
     let solution = run(&diagonal(&[-1.0, -1.0], &[0.0; 2]), &needle, ..=1.0);
     let minimum = -(2.0_f64.powi(40));
-    assert_eq!(solution.status, Status::Stalled);
+    assert_eq!(solution.status, Status::PrecisionLimit);
     assert!(solution.bound <= minimum && (solution.objective / minimum - 1.0).abs() < 1e-6);
 }
 
@@ -167,7 +167,9 @@ fn tolerances_are_kept_and_save_work() {
         Options::default().with_gap(Gap::default().with_absolute(0.5)).with_feasibility(0.05);
     let loose = solve(&objective, &ball(60), 0.1..=0.1, &options).unwrap();
     assert!(loose.status == Status::Optimal && loose.factorisations < tight.factorisations);
-    assert!(loose.bound <= tight.objective && loose.gap() <= 0.5 && loose.violation <= 0.05);
+    assert!(
+        loose.bound <= tight.objective && loose.duality_gap() <= 0.5 && loose.violation <= 0.05
+    );
 
     let within = Options::default().with_feasibility(1e-6);
     assert_eq!(solve(&product(), &ball(2), ..=-1e-7, &within).unwrap().status, Status::Optimal);
@@ -184,7 +186,10 @@ fn time_and_cancellation_stop_a_run() {
     ] {
         let solution =
             solve(&product(), &ball(2), ..=1.0, &Options::default().with_limits(limits)).unwrap();
-        assert_eq!((solution.status, solution.gap()), (Status::Stopped(stop), f64::INFINITY));
+        assert_eq!(
+            (solution.status, solution.duality_gap()),
+            (Status::Stopped(stop), f64::INFINITY)
+        );
     }
 }
 

@@ -85,7 +85,9 @@ fn every_verdict_agrees_with_brute_force() {
             // The sweep misses a lone point, and sees a lone line only where rounding allows.
             _ if solution.case == Some(Case::NoInterior) => least >= solution.bound - 1e-6,
             Status::Unbounded => least < brute_force(objective, constraint, range, 1e4) - 1.0,
-            Status::Optimal => (least - solution.bound).abs() <= error && solution.gap() <= error,
+            Status::Optimal => {
+                (least - solution.bound).abs() <= error && solution.duality_gap() <= error
+            }
             Status::Unattained => (error..1e-3).contains(&(least - solution.bound)),
             _ => false,
         };

@@ -40,7 +40,7 @@ fn table_8_1(cases: &[Case]) -> Outcome<Vec<String>> {
     let headings = "problem,n,δ,ε,k,paper,ratio,f − f*,f − bound,volume,cuts,paper,status";
     let (mut table, mut misses) = (Table::new(headings.split(',')), Vec::new());
     for case in cases {
-        let options = case.options().with_weight(Weight::Fixed).with_memory(case.memory);
+        let options = case.options().with_weight(Weight::Fixed).with_bundle_size(case.memory);
         let solution = solve(case, &options)?;
         let ratio = solution.calls as f64 / case.iterations as f64;
         let has_stopped =
@@ -114,7 +114,7 @@ fn comparison(cases: &[Case]) -> Outcome {
             plain(),
             plain().with_cuts(Cuts::Deepest),
             plain().with_cuts(Cuts::Aggregate),
-            plain().with_memory(2),
+            plain().with_bundle_size(2),
         ] {
             row.push(calls_to_reach(case, |function, _| {
                 Ok(minimise(&function, &case.region, &options).map(drop)?)

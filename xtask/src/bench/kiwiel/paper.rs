@@ -53,7 +53,9 @@ impl Case {
     }
 
     pub fn options(&self) -> Options {
-        Options::default().with_tolerance(self.tolerance, self.tolerance)
+        Options::default()
+            .with_absolute_tolerance(self.tolerance)
+            .with_relative_tolerance(self.tolerance)
     }
 
     /// Two-sided, since Colville's function has values below its local minimum.

@@ -80,7 +80,8 @@ fn ours(problem: &Problem, method: Method, limit: Duration) -> Outcome<Run> {
         |x| problem.hessian(x),
     );
     let options = Options::default()
-        .with_tolerance(TOLERANCE, TOLERANCE)
+        .with_absolute_tolerance(TOLERANCE)
+        .with_relative_tolerance(TOLERANCE)
         .with_method(method)
         .with_limits(Limits::default().with_time(limit));
     let began = Instant::now();

@@ -4,4 +4,4 @@
 
 use libfuzzer_sys::{Corpus, fuzz_target};
 
-fuzz_target!(|bytes: &[u8]| -> Corpus { quadric_io_fuzz::model(bytes, quadric_io::Format::Lp) });
+fuzz_target!(|bytes: &[u8]| -> Corpus { quadric_fuzz::model(bytes, quadric_io::Format::Lp) });

@@ -2,4 +2,4 @@
 
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| quadric_io_fuzz::matrix(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| quadric_fuzz::matrix(bytes));

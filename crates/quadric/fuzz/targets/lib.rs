@@ -1,6 +1,6 @@
 //! The checks of the mutation test, for the fuzzer to break.
 
-#[path = "../../tests/common/soundness.rs"]
+#[path = "../../../quadric-io/tests/common/soundness.rs"]
 pub mod soundness;
 
 use libfuzzer_sys::Corpus;
