@@ -110,7 +110,8 @@ impl Target {
             };
             let folder = fs::canonicalize(folder)?;
             // An open descriptor may lead to a file, but renaming would cut its owner off.
-            let is_descriptor = fs::canonicalize("/dev/fd").is_ok_and(|all| all == folder);
+            let is_descriptor = folder.ends_with("fd")
+                && fs::canonicalize("/dev/fd").is_ok_and(|all| all == folder);
             if is_descriptor && name == "1" {
                 return Ok(Self::StandardOutput);
             }

@@ -1,9 +1,9 @@
 //! Dense quadratics, and the rounding error of computing with them.
 
-use ndarray::Array2;
+use ndarray::{Array, Array2, Dimension};
 use quadric_core::{Fault, Oracle};
 use quadric_linop::Operator;
-use quadric_linop::vector::{add_scaled, dot};
+use quadric_linop::vector::{add_scaled, dot, norm};
 use quadric_model::Model;
 
 use crate::scope::Excess;
@@ -56,6 +56,13 @@ impl Oracle for Dense {
 /// The rounding error of a computation in `size` variables, relative to the terms that enter it.
 pub fn rounding(size: usize) -> f64 {
     4.0 * f64::EPSILON * (2.0 + (size as f64).sqrt())
+}
+
+/// Divides by the norm of the entries, and returns that norm, or the least positive number for zero.
+pub fn normalise<D: Dimension>(array: &mut Array<f64, D>) -> f64 {
+    let size = norm(array.as_slice().unwrap_or_default()).max(f64::MIN_POSITIVE);
+    *array /= size;
+    size
 }
 
 /// `Σ|aᵢbᵢ|`: the size of the terms of an inner product.

@@ -12,7 +12,7 @@ use quadric_convex::{Intersection, Status};
 use quadric_core::Budget;
 use quadric_model::{Constraint, Model};
 
-pub use dense::{Dense, absolute_dot, rounding};
+pub use dense::{Dense, absolute_dot, normalise, rounding};
 pub use findings::Findings;
 pub use frame::Frame;
 pub use halt::Halt;

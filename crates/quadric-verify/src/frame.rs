@@ -132,6 +132,12 @@ impl Frame {
         input.require(equations.iter().all(holds), "the equations do not determine their variables")
     }
 
+    /// Whether `−z` is as good as `z`, for every feasible point of `problem`.
+    pub fn is_even(&self, problem: &Problem) -> bool {
+        let moves = |i: usize| self.basis[i].iter().any(|&entry| entry != 0.0);
+        self.origin.iter().all(|&entry| entry == 0.0) && problem.is_even(moves)
+    }
+
     /// `factor · (function − level)`.
     pub fn express(&self, function: &Polynomial, factor: f64, level: f64) -> Expressed {
         let (factor, rounding) =

@@ -56,6 +56,25 @@ impl Problem {
         marks
     }
 
+    /// Whether negating the variables changes nothing. One that nothing uses is left as it is, unless
+    /// it `moves`.
+    pub fn is_even(&self, moves: impl Fn(usize) -> bool) -> bool {
+        let degrees_are = |function: &Polynomial, odd: bool| {
+            function
+                .terms()
+                .all(|([i, j], a)| a == Interval::default() || odd == (i != ONE && j == ONE))
+        };
+        let is_even = |Row { function, range }: &Row| {
+            degrees_are(function, false) || (degrees_are(function, true) && *range == -*range)
+        };
+        let mut is_used = self.constrained();
+        self.objective.products().flat_map(|term| term.0).for_each(|i| is_used[i] = true);
+        let mut bounds = self.bounds.iter().enumerate();
+        degrees_are(&self.objective, false)
+            && self.rows.iter().all(is_even)
+            && bounds.all(|(i, &range)| range == -range || !(is_used[i] || moves(i)))
+    }
+
     /// Moves the limits of `other` to `kept`, which has the same function or its negative.
     pub fn merge(&mut self, kept: usize, other: usize, is_negated: bool) -> Rule {
         let turned = self.rows[other]

@@ -53,6 +53,7 @@ pub(crate) fn follow(model: &Model, input: &mut Input) -> Result<(f64, u64), Err
             b'F' => checker.add_frame(input),
             letter @ (b'L' | b'Q' | b'D' | b'A' | b'N') => checker.use_frame(letter, input),
             letter @ (b'S' | b'H') => checker.branch(letter, input),
+            b'Y' => checker.mirror(input),
             b'P' => checker.prune(input),
             b'Z' => return Ok((checker.bound(), checker.leaves)),
             letter => Err(input.reject(format!("there is no step {}", letter.escape_ascii()))),
@@ -175,9 +176,7 @@ impl Checker {
         let Frame { order, extremes, .. } = &self.frames[frame].1.frame;
         input.reserve(2, order + OVERHEAD)?;
         let children = if letter == b'S' {
-            let form = input.vector(*order..=*order)?;
-            let opposite = form.iter().map(|entry| -entry).collect();
-            [form, opposite].map(|form| Restriction::Side(Form::exact(form)))
+            Restriction::sides(input.vector(*order..=*order)?)
         } else {
             let extreme = extremes[input.index(extremes.len(), "variable")?];
             let (coordinate, values) =
@@ -185,6 +184,21 @@ impl Checker {
             values.map(|value| Restriction::Held(coordinate, value))
         };
         self.forest.branch(input, node, children)
+    }
+
+    /// Splits a root through the origin. The second side is the first's mirror image, and is dropped.
+    fn mirror(&mut self, input: &mut Input) -> Result<(), Error> {
+        let (node, frame) = self.forest.read_node(input)?;
+        let (scope, Facts { frame, .. }) = &self.frames[frame];
+        input.reserve(2, frame.order + OVERHEAD)?;
+        let form = input.vector(frame.order..=frame.order)?;
+        let is_even = form[0] == 0.0
+            && self.forest.is_root(node)
+            && frame.is_even(&self.blocks[scope.block].0);
+        input.require(is_even, "the two sides need not mirror each other")?;
+        self.forest.branch(input, node, Restriction::sides(form))?;
+        self.forest.raise(input.step + 1, f64::INFINITY);
+        Ok(())
     }
 
     fn prune(&mut self, input: &mut Input) -> Result<(), Error> {

@@ -18,6 +18,13 @@ pub(crate) enum Restriction {
     Held(usize, Interval),
 }
 
+impl Restriction {
+    pub fn sides(form: Vec<f64>) -> [Self; 2] {
+        let opposite = form.iter().map(|entry| -entry).collect();
+        [form, opposite].map(|form| Self::Side(Form::exact(form)))
+    }
+}
+
 struct Node {
     frame: usize,
     depth: usize,
@@ -67,6 +74,10 @@ impl Forest {
             self.0.insert(name, Node { frame, depth, parent, bound: f64::NEG_INFINITY });
         }
         Ok(())
+    }
+
+    pub fn is_root(&self, name: u64) -> bool {
+        self.0[&name].parent.is_none()
     }
 
     pub fn path(&self, mut name: u64) -> Path<'_> {

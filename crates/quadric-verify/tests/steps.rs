@@ -90,6 +90,28 @@ fn both_children_need_a_bound() {
 }
 
 #[test]
+fn only_an_even_problem_is_searched_on_one_side() {
+    // On z ≥ 0, −z² + 1 = z (1 − z) + (1 − z).
+    let mirrored = format!("{SEGMENT} y: Y root [0,1]  P y 0 -1. 0. 0 2 1. 1 6 1. 0 6 0");
+    let even = "min - x^2; bounds; -1 <= x <= 1; end";
+    assert_bound(even, &mirrored, -1.0);
+    assert_rejected(CAP, &mirrored, "mirror");
+    assert_rejected("min - x^2; bounds; -1 <= x <= 0.5; end", &mirrored, "mirror");
+    assert_rejected(even, &mirrored.replace("[0,1]", "[-0.5,1]"), "mirror");
+    assert_rejected(even, &format!("{mirrored} Y y [0,-1]"), "mirror");
+    let open = |origin: &str| {
+        format!("B 1 1 0 1 0 0  O 0 0  root: F 1 0 [{origin}] 0 [1] 0  Y root [0,1]")
+    };
+    for (row, origin) in [("x <= 1", "0"), ("x^2 + x <= 1", "0"), ("x^2 <= 1", "0.5")] {
+        assert_rejected(
+            &format!("min - x^2; st; {row}; bounds; x free; end"),
+            &open(origin),
+            "mirror",
+        );
+    }
+}
+
+#[test]
 fn only_a_free_concave_variable_is_held() {
     let hold = format!("{SEGMENT} h: H root 0  P h 0 -2. 0. 0 0 0  P h' 0 0. 0. 0 0 0");
     assert_bound(CAP, &hold, -2.0);

@@ -5,6 +5,7 @@ use ndarray::{Array1, Array2, ArrayRef2, ArrayView1, Axis, s};
 use quadric_core::{Budget, Oracle};
 use quadric_factor::SymmetricEigen;
 use quadric_model::{Constraint, DenseProgram};
+use quadric_region::normalise;
 use quadric_region::{Halt, Region};
 use quadric_sdp::{Multipliers, Options, Relaxation, Solution};
 
@@ -175,12 +176,4 @@ fn matrix(function: &dyn Oracle, hessian: &ArrayRef2<f64>) -> Result<Array2<f64>
     matrix.column_mut(0).scaled_add(0.5, &plane);
     matrix.slice_mut(s![1.., 1..]).scaled_add(0.5 / size as f64, hessian);
     Ok(matrix)
-}
-
-/// Divides by the norm of the entries, and returns it.
-fn normalise<D: ndarray::Dimension>(array: &mut ndarray::Array<f64, D>) -> f64 {
-    let entries = array.as_slice().unwrap_or_default();
-    let size = quadric_linop::vector::norm(entries).max(f64::MIN_POSITIVE);
-    *array /= size;
-    size
 }

@@ -6,6 +6,7 @@ use quadric_core::Oracle;
 use quadric_factor::multiply;
 use quadric_linop::vector::norm;
 use quadric_model::{DenseProgram, SolveError};
+use quadric_region::normalise;
 use quadric_sdp::{Form, Options, Relaxation};
 
 use super::{Bound, Cell, Estimate};
@@ -70,13 +71,6 @@ fn solve(
         relaxation.add_cut(0.0, &[(1.0, Form::ONE, form)]).ok()?;
     }
     quadric_sdp::solve(&relaxation, options, cell.budget).ok()
-}
-
-/// Divides by the Frobenius norm, and returns it.
-fn normalise(matrix: &mut Array2<f64>) -> f64 {
-    let size = norm(matrix.as_slice().unwrap_or_default()).max(f64::MIN_POSITIVE);
-    *matrix /= size;
-    size
 }
 
 /// Writes functions of `x = c + Fu` as matrices and forms in `(1, u)`, lowered by their rounding.

@@ -1,5 +1,8 @@
 //! The bytes of a step. `docs/certificates.md` gives the format.
 
+/// Most steps and lists fit in this, and so are allocated once.
+const FIRST_BYTES: usize = 1024;
+
 /// Its methods append, and can be chained.
 #[derive(Debug, Default)]
 pub(crate) struct Step(pub Vec<u8>);
@@ -17,7 +20,9 @@ pub(crate) enum Factor<'a> {
 
 impl Step {
     pub fn new(letter: u8) -> Self {
-        Self(vec![letter])
+        let mut bytes = Vec::with_capacity(FIRST_BYTES);
+        bytes.push(letter);
+        Self(bytes)
     }
 
     pub fn whole(&mut self, mut value: u64) -> &mut Self {
@@ -98,6 +103,7 @@ struct List {
 
 impl List {
     fn next(&mut self) -> &mut Step {
+        self.items.0.reserve(if self.count == 0 { FIRST_BYTES } else { 0 });
         self.count += 1;
         &mut self.items
     }

@@ -2,7 +2,7 @@
 
 use ndarray::Array2;
 use quadric_factor::Lu;
-use quadric_model::Model;
+use quadric_model::{Interval, Model, Row};
 use sha2::{Digest, Sha256};
 
 use super::reduced::Source;
@@ -17,6 +17,8 @@ pub(crate) struct Entry {
     pub root: u64,
     /// Two frames with the same digest can share nodes. It is zero without a certificate.
     pub digest: u64,
+    /// Whether the checker will find that `−z` is as good as `z`. It allows no rounding in that.
+    pub is_even: bool,
 }
 
 /// With `before_ball`, the convex rows are to give tangent planes while nothing bounds `z`.
@@ -38,7 +40,26 @@ pub(super) fn enter(
         add_source(&mut steps, b'Q', source).flag(before_ball && is_convex);
     }
     let digest = Sha256::digest(&steps.0).first_chunk().copied().map_or(0, u64::from_le_bytes);
-    Ok(Entry { root: notary.append(&steps), digest })
+    Ok(Entry { root: notary.append(&steps), digest, is_even: is_even(model, &reduced.frame) })
+}
+
+fn is_even(model: &Model, frame: &Frame) -> bool {
+    let is_centred = |range: Interval| range.lower == -range.upper;
+    let is_even = |row: &Row| match row.function().linear().len() {
+        0 => true,
+        _ => {
+            row.function().is_affine()
+                && row.function().constant() == 0.0
+                && is_centred(row.range())
+        }
+    };
+    model.objective().linear().len() == 0
+        && model.rows().iter().all(is_even)
+        && model
+            .bounds()
+            .iter()
+            .enumerate()
+            .all(|(i, &range)| is_centred(range) && frame.variable(i).0 == 0.0)
 }
 
 /// Shows the root empty, since its constraint `source` is about −1.

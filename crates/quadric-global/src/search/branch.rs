@@ -97,7 +97,9 @@ impl Splitter<'_> {
     fn split_cone(&self, cost: &Array2<f64>) -> Result<Vec<Node>, Halt> {
         if self.node.is_root() {
             // Of any point and its negative, one lies on the first side.
-            let mut children = self.split_at(self.costliest_direction(self.spread, cost)?.0);
+            let mut normal = self.costliest_direction(self.spread, cost)?.0;
+            normal[0] = 0.0;
+            let mut children = self.split_at(normal);
             children.truncate(if self.is_mirrored { 1 } else { 2 });
             return Ok(children);
         }

@@ -235,8 +235,9 @@ impl Work<'_> {
         let Self { enclosed, layout, node, forms, .. } = &*self;
         let (spread, shortfall) =
             (&Spread::about_mean(&solution.moments)?, shortfall / enclosed.reduced.unit);
-        // The checker has no rule for symmetry.
-        let is_mirrored = enclosed.reduced.is_even && !self.notary.is_present();
+        // The checker takes only exact symmetry, and only by a plane.
+        let is_checkable = enclosed.entry.is_even && !layout.is_box;
+        let is_mirrored = enclosed.reduced.is_even && (is_checkable || !self.notary.is_present());
         let mut children =
             Splitter { enclosed, layout, node, forms, solution, spread, shortfall, is_mirrored }
                 .split()?;

@@ -51,7 +51,10 @@ pub(super) fn note_branching(
             let variable = slab.and_then(|slab| slab.variable).unwrap_or_default();
             notary.note(b'H', |step| step.whole(parent.name).index(variable))
         }
-        (None, Some((_, form))) => notary.note(b'S', |step| step.whole(parent.name).vector(form)),
+        (None, Some((_, form))) => {
+            let letter = if children.len() == 1 { b'Y' } else { b'S' };
+            notary.note(letter, |step| step.whole(parent.name).vector(form))
+        }
         (None, None) => return,
     };
     children.iter_mut().zip(name..).for_each(|(child, name)| child.name = name);
