@@ -53,7 +53,7 @@ pub struct SimplexSolution<'a> {
     /// The primal solution `d`. It is more accurate than the sum of the vectors would be.
     pub step: &'a [f64],
     /// Vectors brought into the active set.
-    pub pivots: usize,
+    pub pivots: u64,
 }
 
 /// Work space for programs whose vectors have one length.
@@ -139,7 +139,7 @@ impl SimplexQp {
             pivots += 1;
         };
         normalise(multipliers);
-        Ok(SimplexSolution { status, step: &self.step, pivots })
+        Ok(SimplexSolution { status, step: &self.step, pivots: pivots as u64 })
     }
 
     fn start(&mut self, program: Program, multipliers: &mut [f64]) {

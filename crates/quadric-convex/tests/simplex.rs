@@ -25,7 +25,7 @@ fn solve(vectors: &[f64], costs: &[f64], weight: f64, multipliers: &mut [f64]) -
     let longest = max_abs(vectors);
     let terms = longest * norm(step) + max_abs(costs) + 1e-14 * longest * longest / weight;
     assert!((primal - dual).abs() <= 1e-12 * terms, "{primal} against {dual}");
-    solved.pivots
+    solved.pivots as usize
 }
 
 fn draw(random: &mut ChaCha8Rng, count: usize) -> Vec<f64> {

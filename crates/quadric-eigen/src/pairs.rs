@@ -53,5 +53,5 @@ pub struct Eigenpairs<T, V = T> {
     /// `‖Ax − λx‖`, or `‖Ax − λBx‖`, for each pair: measured with `A`, not estimated.
     pub residuals: Vec<T>,
     /// Products with `A` and with `(A − σB)⁻¹`, those that measure the residuals included.
-    pub products: usize,
+    pub products: u64,
 }

@@ -35,7 +35,7 @@ pub(crate) fn solve(problem: &Simplified, budget: &Budget) -> Result<(Option<Poi
         &options,
     )?;
     let (Status::Optimal, false, Some(z), Some(multiplier)) =
-        (solved.status, solved.ill_posed, solved.x, solved.multiplier)
+        (solved.status, solved.is_ill_posed, solved.x, solved.multiplier)
     else {
         return Err(Halt::Breakdown);
     };

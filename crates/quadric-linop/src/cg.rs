@@ -4,13 +4,13 @@ use crate::vector::{add_scaled, dot, norm, scale};
 use crate::{Error, Operator, Real, check_length, square_size};
 
 /// Exact arithmetic needs n steps; rounding on an ill-conditioned operator, several times more.
-const PRODUCTS_PER_UNKNOWN: usize = 20;
+const PRODUCTS_PER_UNKNOWN: u64 = 20;
 
 /// When [`conjugate_gradients`] stops.
 #[derive(Clone, Copy, Debug)]
 pub struct CgOptions<T> {
     tolerance: T,
-    max_products: Option<usize>,
+    max_products: Option<u64>,
 }
 
 impl<T: Real> Default for CgOptions<T> {
@@ -29,7 +29,7 @@ impl<T> CgOptions<T> {
 
     /// Stops after this many products, and one more to measure the residual.
     #[must_use]
-    pub fn with_max_products(self, products: usize) -> Self {
+    pub fn with_max_products(self, products: u64) -> Self {
         Self { max_products: Some(products), ..self }
     }
 }
@@ -57,7 +57,7 @@ pub struct CgSolution<T> {
     /// `‖b − Ax‖ / ‖b‖`.
     pub residual: T,
     /// Products with the operator.
-    pub products: usize,
+    pub products: u64,
 }
 
 /// Solves `Ax = b` from `x = 0`.
@@ -75,7 +75,7 @@ pub fn conjugate_gradients<T: Real>(
     if options.tolerance.is_nan() {
         return Err(Error::NotFinite("the tolerance"));
     }
-    let limit = options.max_products.unwrap_or(PRODUCTS_PER_UNKNOWN * size);
+    let limit = options.max_products.unwrap_or(PRODUCTS_PER_UNKNOWN * size as u64);
     let mut run = Run::new(b, length);
     let mut definite = true;
     // The updated residual drifts from the true one, so only a fresh one may end the run.
@@ -105,7 +105,7 @@ struct Run<T> {
     direction: Vec<T>,
     image: Vec<T>,
     square: T,
-    products: usize,
+    products: u64,
 }
 
 impl<T: Real> Run<T> {

@@ -79,7 +79,7 @@ pub struct Solution {
     /// The multipliers of the quadratic rows, followed by those of the forms.
     pub multipliers: Vec<f64>,
     /// Newton steps taken.
-    pub iterations: usize,
+    pub iterations: u64,
 }
 
 /// A local solver for one program. Keep it to start from many points without allocating.
@@ -102,7 +102,7 @@ pub struct Descent<'a> {
     pub(crate) direction: Vec<f64>,
     image: Vec<f64>,
     parabolas: Vec<Parabola>,
-    iterations: usize,
+    iterations: u64,
 }
 
 impl<'a> Descent<'a> {

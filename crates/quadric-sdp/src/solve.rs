@@ -22,7 +22,7 @@ type Start = (Array2<f64>, Vec<f64>);
 #[derive(Clone, Copy, Debug)]
 pub struct Options<'a> {
     method: Method,
-    pub(crate) iterations: Option<usize>,
+    pub(crate) iterations: Option<u64>,
     tolerance: f64,
     pub(crate) cutoff: f64,
     shortfall_share: f64,
@@ -84,7 +84,7 @@ impl<'a> Options<'a> {
 
     /// Stops after this many iterations. The default suits the method.
     #[must_use]
-    pub fn with_iterations(self, iterations: usize) -> Self {
+    pub fn with_iterations(self, iterations: u64) -> Self {
         Self { iterations: Some(iterations), ..self }
     }
 
@@ -172,7 +172,7 @@ pub struct Solution {
     /// The step length that splitting settled on. The other method hands on the one it was given.
     pub pace: f64,
     /// Iterations of the method.
-    pub iterations: usize,
+    pub iterations: u64,
 }
 
 /// Solves the relaxation.

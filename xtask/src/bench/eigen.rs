@@ -32,7 +32,7 @@ pub struct Arguments {
 
 struct Run {
     values: Vec<f64>,
-    products: usize,
+    products: u64,
     seconds: f64,
 }
 

@@ -125,7 +125,7 @@ impl<'a, T: Real> Locked<'a, T> {
             values: pairs.iter().map(|pair| pair.value).collect(),
             vectors: pairs.iter().map(vector).collect(),
             residuals: pairs.iter().map(|pair| pair.residual).collect(),
-            products: self.problem.products(),
+            products: self.problem.products() as u64,
         }
     }
 }

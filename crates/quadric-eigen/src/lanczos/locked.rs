@@ -139,7 +139,7 @@ impl<'a, T: Real> Locked<'a, T> {
             values: order.iter().map(|&index| pairs[index].value).collect(),
             vectors: order.iter().map(|&index| vectors.column(index).to_vec()).collect(),
             residuals: order.iter().map(|&index| pairs[index].residual).collect(),
-            products: problem.products(),
+            products: problem.products() as u64,
         }
     }
 }

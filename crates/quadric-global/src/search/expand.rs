@@ -27,7 +27,7 @@ const ROOT_SAMPLES: usize = 3;
 /// The root descends after every so many rounds.
 const DESCENT_PERIOD: usize = 3;
 /// Steps of splitting between two searches for cuts.
-const STEPS_PER_ROUND: usize = 25;
+const STEPS_PER_ROUND: u64 = 25;
 /// A branching that closes less than this share of what is left is a stall.
 const STALL: f64 = 1e-3;
 /// After this many stalls in a row, splitting is given up; after this many, the node.

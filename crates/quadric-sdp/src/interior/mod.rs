@@ -14,7 +14,7 @@ use crate::{Error, Multipliers, Options, Relaxation, Solution, Status, flat};
 use step::Interior;
 
 /// A healthy run takes 10 to 25; one with no interior creeps on, and is cut off here.
-const MAX_ITERATIONS: usize = 80;
+const MAX_ITERATIONS: u64 = 80;
 /// A step shorter than this means that rounding has spoilt the direction.
 const MIN_STEP: f64 = 1e-4;
 /// Below this share of the objective's size, complementarity is rounding noise.
@@ -49,7 +49,7 @@ struct Run<'a> {
     best: Vec<f64>,
     promise: f64,
     proved: Option<f64>,
-    iterations: usize,
+    iterations: u64,
 }
 
 impl<'a> Run<'a> {

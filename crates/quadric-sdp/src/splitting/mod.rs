@@ -21,9 +21,9 @@ use crate::{Error, Multipliers, Options, Relaxation, Solution, Status, flat};
 use leg::Leg;
 
 /// Setting up a leg and proving its bound cost about a third as much as these steps.
-const LEG_STEPS: usize = 25;
+const LEG_STEPS: u64 = 25;
 /// Past this many steps, convergence has become too slow to be of use.
-const MAX_ITERATIONS: usize = 20_000;
+const MAX_ITERATIONS: u64 = 20_000;
 const PACES: RangeInclusive<f64> = 0.75..=150.0;
 /// The slack should move this much further than the moments, since the bound rests on it.
 const DUAL_BIAS: f64 = 2.5;
@@ -71,7 +71,7 @@ struct Run<'a> {
     /// What the multipliers prove.
     bound: f64,
     pace: f64,
-    iterations: usize,
+    iterations: u64,
 }
 
 impl<'a> Run<'a> {
@@ -92,7 +92,7 @@ impl<'a> Run<'a> {
         })
     }
 
-    fn leg(&mut self, steps: usize, cutoff: f64, budget: &Budget) -> Result<(), Error> {
+    fn leg(&mut self, steps: u64, cutoff: f64, budget: &Budget) -> Result<(), Error> {
         let relaxation = self.constraints.relaxation;
         let mut leg = Leg::new(relaxation, &self.moments, &self.multipliers, self.pace)?;
         for _ in (0..steps).take_while(|_| budget.check().is_ok()) {

@@ -74,7 +74,7 @@ impl Run {
             bound: f64::NEG_INFINITY,
             multiplier: None,
             case: None,
-            ill_posed: false,
+            is_ill_posed: false,
             factorisations: 0,
         };
         let (pencil, meter) = (Pencil::new(&problem), Meter { budget, count: 0 });
@@ -135,7 +135,7 @@ impl Run {
     }
 
     fn with_null_space(&mut self, space: &Subspace, extent: &Extent) -> Result<Status, Halt> {
-        (self.flattened, self.best.ill_posed) = (true, true);
+        (self.flattened, self.best.is_ill_posed) = (true, true);
         let objective = self.problem.objective.clone();
         if let Some(finding) = along_null_space(self, space)? {
             return self.conclude(finding, Case::CommonNullSpace);
@@ -214,7 +214,7 @@ impl Run {
             return Ok(Status::PrecisionLimit);
         }
         self.best.take(problem, &point, case);
-        (self.best.bound, self.best.multiplier, self.best.ill_posed) =
+        (self.best.bound, self.best.multiplier, self.best.is_ill_posed) =
             (bound, multiplier, self.flattened);
         Ok(status)
     }
@@ -229,8 +229,8 @@ impl Run {
         Ok(survey.reach(&self.problem, 0.0, &whole.origin).unwrap_or(survey.flat.origin))
     }
 
-    fn infeasible(&mut self, ill_posed: bool) -> Status {
-        (self.best.bound, self.best.ill_posed) = (f64::INFINITY, ill_posed);
+    fn infeasible(&mut self, is_ill_posed: bool) -> Status {
+        (self.best.bound, self.best.is_ill_posed) = (f64::INFINITY, is_ill_posed);
         self.best.case = Some(Case::NoInterior);
         Status::Infeasible
     }

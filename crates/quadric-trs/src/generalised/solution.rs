@@ -88,7 +88,7 @@ pub struct Solution {
     /// Whether status and bound rest on taking as zero a curvature, slope or margin that is within
     /// rounding of it. They then hold for data that close to those given, and other data as close
     /// may have another answer.
-    pub ill_posed: bool,
+    pub is_ill_posed: bool,
     /// The Cholesky factorisations and eigendecompositions made, failed ones included.
     pub factorisations: u64,
 }

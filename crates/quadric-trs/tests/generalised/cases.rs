@@ -51,7 +51,7 @@ fn trust_regions() {
         let objective = diagonal(&[unit, 3.0 * unit], &[-1.8 * unit, -4.0 * unit]);
         let solution = run(&objective, &ball(2), ..=0.5);
         expect(&solution, Case::Easy, (1.14 - 4.28) * unit, Some(2.0 * unit), &[0.6, 0.8]);
-        assert!(!solution.ill_posed && solution.violation < 1e-15);
+        assert!(!solution.is_ill_posed && solution.violation < 1e-15);
     }
     let solution = run(&diagonal(&[0.0, 0.0], &[3.0, 4.0]), &ball(2), ..=0.5);
     expect(&solution, Case::Easy, -5.0, Some(5.0), &[0.6, 0.8]);
@@ -78,7 +78,7 @@ fn the_counterexamples_of_the_paper() {
     let solution =
         run(&diagonal(&[2.0, -2.0], &[0.0; 2]), &diagonal(&[0.0; 2], &[0.0, 1.0]), 0.0..=0.0);
     expect(&solution, Case::Linear, 0.0, Some(0.0), &[0.0, 0.0]);
-    assert!(!solution.ill_posed);
+    assert!(!solution.is_ill_posed);
     // There is no multiplier.
     let solution =
         run(&diagonal(&[2.0, 0.0], &[0.0, 1.0]), &diagonal(&[0.0, 2.0], &[0.0; 2]), 0.0..=0.0);
@@ -89,7 +89,7 @@ fn the_counterexamples_of_the_paper() {
     expect(&run(&sum, &hyperbola, 0.0..=0.0), Case::SinglePoint, 1.0, Some(0.0), &[0.0, 0.0]);
     let solution = run(&sum, &hyperbola, 1.0..=1.0);
     assert_eq!(
-        (solution.status, solution.bound, solution.ill_posed),
+        (solution.status, solution.bound, solution.is_ill_posed),
         (Status::Unattained, 1.0, true)
     );
 }
@@ -103,7 +103,7 @@ fn an_objective_held_in_an_extra_variable() {
 
 #[test]
 fn problems_without_a_minimum() {
-    let verdict = |solution: Solution| (solution.status, solution.ill_posed);
+    let verdict = |solution: Solution| (solution.status, solution.is_ill_posed);
     assert_eq!(verdict(run(&product(), &ball(2), ..=-1.0)), (Status::Infeasible, false));
     assert_eq!(verdict(run(&product(), &ball(2), 2.0..=1.0)), (Status::Infeasible, false));
     assert_eq!(verdict(run(&product(), &ball(2), 1.0..)), (Status::Unbounded, false));
@@ -135,7 +135,7 @@ fn a_unit_disc_where_plain_arithmetic_cannot_see_it() {
     let disc = Quadratic::new(&Array2::eye(2), &[-centre, -centre], centre * centre).unwrap();
     let slope = Quadratic::new(&Array2::zeros((2, 2)), &[3.0, 4.0], -7.0 * centre).unwrap();
     let solution = run(&slope, &disc, ..=0.5);
-    assert_eq!((solution.status, solution.ill_posed), (Status::Optimal, false));
+    assert_eq!((solution.status, solution.is_ill_posed), (Status::Optimal, false));
     assert!(solution.bound <= -5.0 && solution.duality_gap() < 1e-6);
 }
 

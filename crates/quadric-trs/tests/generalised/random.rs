@@ -23,14 +23,14 @@ fn fault(kind: Kind, problem: &Planted, solution: &Solution) -> Option<&'static 
         return None;
     }
     let error = (ACCURACY + spacing) * if minimum.is_normal() { minimum.abs() } else { units[0] };
-    let rigorous = problem.exact && !solution.ill_posed && solution.case != Some(Case::Linear);
+    let rigorous = problem.exact && !solution.is_ill_posed && solution.case != Some(Case::Linear);
     if solution.bound > minimum + if rigorous { 0.0 } else { error } {
         return Some("the bound is above the minimum");
     }
     if let Some(x) = &solution.x {
         let value = problem.constraint.value(x).unwrap();
         let leeway =
-            if solution.ill_posed || minimum.is_infinite() { 1.0 + problem.shift } else { 1.0 };
+            if solution.is_ill_posed || minimum.is_infinite() { 1.0 + problem.shift } else { 1.0 };
         if (value - range[1]).max(range[0] - value) > (ACCURACY + spacing * leeway) * units[1] {
             return Some("the point is infeasible");
         }
@@ -53,26 +53,27 @@ fn fault(kind: Kind, problem: &Planted, solution: &Solution) -> Option<&'static 
 fn check(kinds: &[Kind]) {
     let (trials, mut faults) = (crate::trials(), Vec::new());
     for &kind in kinds {
-        let (mut total, mut most, mut ill_posed) = (0, 0, 0);
+        let (mut total, mut most, mut is_ill_posed) = (0, 0, 0);
         for seed in 0..trials {
             let problem = plant(kind, seed);
             let solution = run(&problem, &Options::default());
             (total, most) = (total + solution.factorisations, most.max(solution.factorisations));
-            ill_posed += u64::from(solution.ill_posed);
+            is_ill_posed += u64::from(solution.is_ill_posed);
             if let Some(fault) = fault(kind, &problem, &solution) {
                 let Planted { minimum, shift, units, .. } = problem;
-                let Solution { status, case, objective, bound, ill_posed, factorisations, .. } =
-                    solution;
+                let Solution {
+                    status, case, objective, bound, is_ill_posed, factorisations, ..
+                } = solution;
                 let [minimum, objective, bound] =
                     [minimum, objective, bound].map(|value| value / units[0]);
                 faults.push(format!(
-                    "{kind:?} {seed}: {fault}: {status:?} {case:?} {ill_posed} {factorisations} shift {shift} {minimum} in [{bound}, {objective}]"
+                    "{kind:?} {seed}: {fault}: {status:?} {case:?} {is_ill_posed} {factorisations} shift {shift} {minimum} in [{bound}, {objective}]"
                 ));
             }
         }
         let mean = total as f64 / trials as f64;
         println!(
-            "{kind:?}: {mean:.1} factorisations, at most {most}; {ill_posed} of {trials} ill posed"
+            "{kind:?}: {mean:.1} factorisations, at most {most}; {is_ill_posed} of {trials} ill posed"
         );
     }
     assert!(faults.is_empty(), "{} faults\n{}", faults.len(), faults.join("\n"));
