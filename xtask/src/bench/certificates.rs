@@ -1,9 +1,9 @@
 //! What certificates cost, and whether each proves what the solver found.
 
 use std::fs::{self, File};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use quadric::{Global, Model, Options, Solver, Status};
+use quadric::{Global, Limits, Model, Options, Solver, Status};
 
 use super::suite::{Settings, figure, geometric_mean};
 use super::table::Table;
@@ -63,6 +63,10 @@ fn measure(name: &str, model: &Model, options: &Options) -> Outcome<Option<Cost>
     if !matches!(solution.status, Status::Optimal | Status::Infeasible | Status::Unbounded) {
         return Ok(None);
     }
+    // The search is much the same, and must not miss the limit by a hair.
+    let options = &options
+        .clone()
+        .with_limits(Limits::default().with_time(Duration::from_secs_f64(10.0 + 10.0 * solving)));
     let folder = tempfile::tempdir()?;
     let path = |repeat: u32| folder.path().join(repeat.to_string());
     let (_, writing) =
