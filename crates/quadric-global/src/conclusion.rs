@@ -25,7 +25,7 @@ impl Findings<'_, '_> {
 
     /// `halt` is what ended the work, if anything did.
     pub fn conclude(&self, halt: Option<Halt>, gap: Gap) -> Result<Solution, SolveError> {
-        let (best, missing) = (self.point(), self.missing_bounds());
+        let (best, bound, missing) = (self.point(), self.bound(), self.missing_bounds());
         let unproved = if best.is_some() { Status::Feasible } else { Status::Unknown };
         let is_unbounded =
             self.blocks.iter().any(|block| matches!(block.stage, Stage::Unbounded(_)));
@@ -33,7 +33,7 @@ impl Findings<'_, '_> {
             (_, Some(best)) if is_unbounded => {
                 (Status::Unbounded, self.ray(&best.x).map(Evidence::Ray))
             }
-            _ if self.is_closed(gap) => (Status::Optimal, None),
+            (_, Some(best)) if gap.is_closed(best.value, bound) => (Status::Optimal, None),
             (Some(Halt::Empty), _) => (Status::Infeasible, None),
             (Some(Halt::Stopped(stop)), _) => (stop.into(), None),
             _ if !missing.is_empty() => (unproved, Some(Evidence::MissingBounds(missing))),
@@ -45,10 +45,10 @@ impl Findings<'_, '_> {
         let value = best.as_ref().map_or(f64::INFINITY, |point| point.value);
         let mut solution = Solution::new(status);
         solution.objective = in_sense(value);
-        solution.bound = in_sense(self.bound().min(value))
+        solution.bound = in_sense(bound.min(value))
             .filter(|_| !matches!(status, Status::Unbounded | Status::Infeasible));
         (solution.x, solution.evidence) = (best.map(|point| point.x), evidence);
-        if self.certified_bound() < self.bound() {
+        if self.certified_bound() < bound {
             solution.warnings.push(UNCERTIFIED.into());
         }
         solution.nodes = self.blocks.iter().map(|block| block.nodes).sum();

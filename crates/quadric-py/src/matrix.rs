@@ -12,7 +12,7 @@ use crate::run::Run;
 pub type Vector<'py> = PyReadonlyArray1<'py, f64>;
 type Indices<'py> = PyReadonlyArray1<'py, usize>;
 
-/// What `_arrays.packed` makes.
+/// What `_arguments.packed` makes.
 #[derive(FromPyObject)]
 pub enum Packed<'py> {
     Dense(PyReadonlyArray2<'py, f64>),

@@ -80,7 +80,7 @@ impl Relaxation<'_> {
 pub(crate) struct Prover {
     /// An upper bound on the Frobenius norm of each constraint's matrix.
     sizes: Vec<f64>,
-    objective_size: f64,
+    pub objective_size: f64,
     /// No point within the trace bound has a higher objective.
     pub ceiling: f64,
     slack: Array2<f64>,

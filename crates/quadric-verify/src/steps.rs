@@ -1,4 +1,4 @@
-//! The steps of a certificate, one function to a letter.
+//! The steps of a certificate, and what each of them proves.
 
 use quadric_model::Model;
 

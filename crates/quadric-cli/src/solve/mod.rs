@@ -117,10 +117,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let options =
         options.with_limits(arguments.memory_limit.into_iter().fold(limits, Limits::with_memory));
     let (line, history) = (ProgressLine::new(), plot::History::default());
-    let (shown, kept) = (line.clone(), history.clone());
+    let (shown, kept) = (line.clone(), picture.is_some().then(|| history.clone()));
     let observer = move |progress: &Progress| {
         shown.observe(progress);
-        kept.observe(progress);
+        if let Some(kept) = &kept {
+            kept.observe(progress);
+        }
     };
     let solution = solver.solve(&model, &options.with_observer(observer));
     line.clear();

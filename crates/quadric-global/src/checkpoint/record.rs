@@ -1,6 +1,6 @@
 //! The state of a block's search, in the model's own terms.
 //!
-//! Nothing here depends on the frame, the cuts or the solver, so any release can take it up.
+//! Any release can take it up: only the link to a certificate depends on the frame.
 
 use quadric_model::{Constraint, Quadratic};
 

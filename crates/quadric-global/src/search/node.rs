@@ -34,6 +34,17 @@ pub(super) enum Cut {
     Triangle([Sides; 3]),
 }
 
+impl Cut {
+    /// What it is multiplied by in a relaxation, so that all cuts are of one size.
+    pub fn weight(&self, form_lengths: &[f64]) -> f64 {
+        match self {
+            &Self::Product([a, b]) => (form_lengths[a] * form_lengths[b]).recip(),
+            Self::Tangent { form, plane } => (form_lengths[*form] * norm(&plane.form)).recip(),
+            Self::Triangle(_) => 0.5,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
     /// The forms that branching has set, in order. A number in use replaces that form by a
@@ -211,15 +222,14 @@ impl Node {
         };
         let lengths = forms.lengths();
         for cut in &self.cuts {
+            let weight = cut.weight(&lengths);
             match cut {
                 &Cut::Product([a, b]) => {
-                    let weight = (lengths[a] * lengths[b]).recip();
                     let (a, b) =
                         (register(&mut relaxation, [a, a])?, register(&mut relaxation, [b, b])?);
                     relaxation.add_cut(0.0, &[(weight, a, b)])?;
                 }
                 Cut::Tangent { form, plane } => {
-                    let weight = (lengths[*form] * norm(&plane.form)).recip();
                     let (form, plane) = (
                         register(&mut relaxation, [*form; 2])?,
                         relaxation.add_form(&face.form(&plane.form))?,
@@ -233,9 +243,9 @@ impl Node {
                         *letter = (if lower < upper { 1.0 } else { -1.0 }, form);
                     }
                     let products = [(0, 1), (1, 2), (2, 0)].map(|(i, j)| {
-                        (0.5 * letters[i].0 * letters[j].0, letters[i].1, letters[j].1)
+                        (weight * letters[i].0 * letters[j].0, letters[i].1, letters[j].1)
                     });
-                    relaxation.add_cut(0.5, &products)?;
+                    relaxation.add_cut(weight, &products)?;
                 }
             }
         }

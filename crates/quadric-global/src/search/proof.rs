@@ -2,7 +2,6 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use quadric_linop::vector::norm;
 use quadric_sdp::{Relaxation, Solution};
 
 use super::SearchTree;
@@ -103,26 +102,19 @@ impl Solved<'_> {
         let (mut multiples, lengths) = (Multiples::default(), self.forms.lengths());
         multiples.add_rows(factor, &self.solution.multipliers.rows, self.face.program.equalities());
         for (cut, multiplier) in self.node.cuts.iter().zip(&self.solution.multipliers.cuts) {
-            let multiplier = factor * multiplier;
+            let multiplier = factor * multiplier * cut.weight(&lengths);
             match cut {
-                &Cut::Product([a, b]) => multiples.add_product(
-                    multiplier / (lengths[a] * lengths[b]),
-                    named[a],
-                    named[b],
-                ),
+                &Cut::Product([a, b]) => multiples.add_product(multiplier, named[a], named[b]),
                 Cut::Tangent { form, plane } => {
-                    let weight = plane.scale / (lengths[*form] * norm(&plane.form));
                     multiples.add_product(
-                        multiplier * weight,
+                        multiplier * plane.scale,
                         named[*form],
                         Factor::Tangent(plane.quadric, &plane.contact),
                     );
                 }
                 Cut::Triangle(slabs) => {
-                    multiples.add_triangle(
-                        0.5 * multiplier,
-                        slabs.map(|sides| sides.map(|side| named[side])),
-                    );
+                    multiples
+                        .add_triangle(multiplier, slabs.map(|sides| sides.map(|side| named[side])));
                 }
             }
         }

@@ -59,7 +59,7 @@ pub(super) fn solve(problem: &Simplified, budget: &Budget) -> Result<Findings, H
         // Where no row binds, the solver's tiny multipliers would only spoil the bound.
         let bound = |multipliers| prover.bound(model.objective(), &x, multipliers);
         findings.1 = bound(&multipliers).max(bound(&[])).max(findings.1);
-        findings.0 = findings.0.or(Point::checked(problem, x));
+        findings.0 = findings.0.or_else(|| Point::checked(problem, x));
         if findings.1.is_finite() || budget.check().is_err() {
             break;
         }

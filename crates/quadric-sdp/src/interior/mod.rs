@@ -5,8 +5,7 @@ mod schur;
 mod step;
 
 use quadric_core::Budget;
-
-use quadric_linop::vector::{dot, norm};
+use quadric_linop::vector::dot;
 
 use crate::constraints::Constraints;
 use crate::dual::Prover;
@@ -44,7 +43,6 @@ pub(crate) fn solve(
 struct Run<'a> {
     interior: Interior<'a>,
     prover: Prover,
-    objective_size: f64,
     /// The multipliers that promise the best bound, and that promise. Late steps can lose ground.
     best: Vec<f64>,
     promise: f64,
@@ -58,10 +56,8 @@ impl<'a> Run<'a> {
         if let Some((moments, multipliers)) = options.checked_start(&interior.constraints)? {
             interior.warm(WARMTH, &moments, &multipliers)?;
         }
-        let objective_size = norm(flat(&relaxation.program.objective()));
         Ok(Self {
             prover: Prover::new(&interior.constraints),
-            objective_size,
             best: vec![0.0; interior.constraints.count()],
             promise: f64::NEG_INFINITY,
             proved: None,
@@ -94,7 +90,7 @@ impl<'a> Run<'a> {
         } else if options.iterations == Some(self.iterations) {
             Some(Status::IterationLimit)
         } else if self.iterations >= MAX_ITERATIONS
-            || at.complementarity < NOISE * self.objective_size
+            || at.complementarity < NOISE * self.prover.objective_size
         {
             Some(Status::Stalled)
         } else {
