@@ -6,17 +6,27 @@ use crate::{Outcome, shell, workspace_root};
 
 const LAYERS: &[&[&str]] = &[
     &["quadric-core", "quadric-factor", "quadric-linop"],
-    &["quadric-eigen", "quadric-ellipsoid", "quadric-model", "quadric-tree"],
+    &[
+        "quadric-eigen",
+        "quadric-ellipsoid",
+        "quadric-lp",
+        "quadric-model",
+        "quadric-proof",
+        "quadric-tree",
+    ],
     &[
         "quadric-convex",
         "quadric-io",
+        "quadric-presolve",
         "quadric-sdp",
         "quadric-testgen",
         "quadric-trs",
         "quadric-verify",
     ],
-    &["quadric-bundle", "quadric-local", "quadric-region"],
-    &["quadric-cppa", "quadric-ebl", "quadric-global"],
+    &["quadric-bundle", "quadric-local", "quadric-method"],
+    &["quadric-region"],
+    &["quadric-cppa", "quadric-direct", "quadric-ebl", "quadric-lifted", "quadric-spatial"],
+    &["quadric-global"],
     &["quadric"],
     &["quadric-benches", "quadric-cli", "quadric-manual", "quadric-py", "xtask"],
 ];

@@ -166,7 +166,7 @@ fn bad_input_is_refused_with_its_cause() {
     let other = folder.path().join("other");
     let other = other.to_str().unwrap();
     assert_refused(solve(&path, &["--output", other, "--checkpoint", other]), "two outputs");
-    assert_refused(solve(&path, &["--method", "ebl", "--checkpoint", other]), "--method auto");
+    assert_refused(solve(&path, &["--method", "ebl", "--checkpoint", other]), "the method auto");
     assert_refused(solve(&path, &["--memory-limit", "1e-7"]), "would take about");
     assert_eq!(fs::read_to_string(&path).unwrap(), BILINEAR);
 }

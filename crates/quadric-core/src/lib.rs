@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
 mod gap;
+#[doc(hidden)]
+pub mod halt;
 mod limits;
 mod oracle;
 mod progress;

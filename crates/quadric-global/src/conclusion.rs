@@ -3,11 +3,11 @@
 use quadric_core::Gap;
 use quadric_model::{Constraint, Evidence, Solution, SolveError, Status};
 
-use crate::block::{Block, Stage};
-use crate::halt::Halt;
-use crate::open::completed_ray;
-use crate::points::Point;
-use crate::presolve::Simplified;
+use quadric_method::{Cause, Halt, Point};
+use quadric_presolve::Simplified;
+use quadric_presolve::ray::completed_ray;
+
+use crate::contest::Contest;
 
 const UNCERTIFIED: &str = "the certificate proves less than this run found: its checker needs a \
                            region that encloses the feasible set, in a size that can be made dense";
@@ -15,7 +15,7 @@ const UNCERTIFIED: &str = "the certificate proves less than this run found: its 
 /// The blocks of a model, with what they have found.
 pub(crate) struct Findings<'a, 'b> {
     pub whole: &'a Simplified<'a>,
-    pub blocks: &'a [Block<'b>],
+    pub blocks: &'a [Contest<'b>],
 }
 
 impl Findings<'_, '_> {
@@ -24,11 +24,10 @@ impl Findings<'_, '_> {
     }
 
     /// `halt` is what ended the work, if anything did.
-    pub fn conclude(&self, halt: Option<Halt>, gap: Gap) -> Result<Solution, SolveError> {
-        let (best, bound, missing) = (self.point(), self.bound(), self.missing_bounds());
+    pub fn conclude(&self, halt: Option<Halt>, gap: Gap) -> Solution {
+        let (best, bound) = (self.point(), self.bound());
         let unproved = if best.is_some() { Status::Feasible } else { Status::Unknown };
-        let is_unbounded =
-            self.blocks.iter().any(|block| matches!(block.stage, Stage::Unbounded(_)));
+        let is_unbounded = self.blocks.iter().any(|block| block.ray.is_some());
         let (status, evidence) = match (halt, &best) {
             (_, Some(best)) if is_unbounded => {
                 (Status::Unbounded, self.ray(&best.x).map(Evidence::Ray))
@@ -36,9 +35,7 @@ impl Findings<'_, '_> {
             (_, Some(best)) if gap.is_closed(best.value, bound) => (Status::Optimal, None),
             (Some(Halt::Empty), _) => (Status::Infeasible, None),
             (Some(Halt::Stopped(stop)), _) => (stop.into(), None),
-            _ if !missing.is_empty() => (unproved, Some(Evidence::MissingBounds(missing))),
-            (Some(Halt::Breakdown), None) => return unstarted(Halt::Breakdown),
-            _ => (unproved, Some(Evidence::PrecisionLimit)),
+            _ => (unproved, Some(self.cause().into())),
         };
         let sign = self.whole.original.sense().sign();
         let in_sense = |value: f64| value.is_finite().then_some(sign * value + 0.0);
@@ -51,36 +48,36 @@ impl Findings<'_, '_> {
         if self.certified_bound() < bound {
             solution.warnings.push(UNCERTIFIED.into());
         }
-        solution.nodes = self.blocks.iter().map(|block| block.nodes).sum();
-        Ok(solution)
+        solution.nodes = self.blocks.iter().map(Contest::nodes).sum();
+        solution
     }
 
     fn point(&self) -> Option<Point> {
         if let [block] = self.blocks {
-            return block.best.clone();
+            return block.known.best().cloned();
         }
         let mut x = vec![0.0; self.whole.model.bounds().len()];
         for block in self.blocks {
             block
                 .variables
                 .iter()
-                .zip(&block.best.as_ref()?.x)
+                .zip(&block.known.best()?.x)
                 .for_each(|(&i, &value)| x[i] = value);
         }
         Point::checked(self.whole, x)
     }
 
     fn bound(&self) -> f64 {
-        self.total(|block| block.bound)
+        self.total(|block| block.bound())
     }
 
     /// What the certificate's steps prove.
     pub fn certified_bound(&self) -> f64 {
-        self.total(|block| block.certified.unwrap_or(block.bound))
+        self.total(|block| block.known.recorded_bound())
     }
 
-    fn total(&self, bound: impl Fn(&Block) -> f64) -> f64 {
-        let bounds = self.blocks.iter().map(|block| bound(block).min(block.best_value()));
+    fn total(&self, bound: impl Fn(&Contest) -> f64) -> f64 {
+        let bounds = self.blocks.iter().map(|block| bound(block).min(block.known.best_value()));
         if bounds.clone().any(|bound| bound == f64::INFINITY) {
             return f64::INFINITY;
         }
@@ -93,12 +90,10 @@ impl Findings<'_, '_> {
     }
 
     fn ray(&self, x: &[f64]) -> Option<Vec<f64>> {
-        let (block, ray) = self.blocks.iter().find_map(|block| match &block.stage {
-            Stage::Unbounded(ray) => Some((block, ray.as_ref()?)),
-            _ => None,
-        })?;
+        let (block, ray) =
+            self.blocks.iter().find_map(|block| Some((block, block.ray.clone()??)))?;
         let mut direction = vec![0.0; x.len()];
-        block.variables.iter().zip(ray).for_each(|(&i, &rate)| direction[i] = rate);
+        block.variables.iter().zip(ray).for_each(|(&i, rate)| direction[i] = rate);
         if self.blocks.len() > 1 {
             completed_ray(self.whole, x, direction)
         } else {
@@ -106,10 +101,20 @@ impl Findings<'_, '_> {
         }
     }
 
+    /// The gravest cause among the blocks that are open. If none is, their sum lost the gap.
+    fn cause(&self) -> Cause {
+        let missing = self.missing_bounds();
+        let causes = self.blocks.iter().filter_map(|block| block.cause.clone());
+        match missing.is_empty() {
+            true => causes.max().unwrap_or(Cause::Rounding),
+            false => Cause::MissingBounds(missing),
+        }
+    }
+
     fn missing_bounds(&self) -> Vec<Constraint> {
         let mut missing = Vec::new();
         for block in self.blocks {
-            let Stage::Open(bounds) = &block.stage else { continue };
+            let Some(Cause::MissingBounds(bounds)) = &block.cause else { continue };
             missing.extend(bounds.iter().map(|&bound| match bound {
                 Constraint::Lower(i) => Constraint::Lower(block.variables[i]),
                 Constraint::Upper(i) => Constraint::Upper(block.variables[i]),

@@ -5,6 +5,7 @@ use quadric_core::Budget;
 use quadric_model::{Constraint, Interval, Model, Options, Status};
 
 use crate::engine::{self, Files};
+use crate::route::Methods;
 
 /// The evidence should not cost much more than the verdict, so the probes are rationed. When they
 /// run out, the set is still a conflict but may not be a minimal one.
@@ -18,12 +19,14 @@ const SPARE_BYTES: usize = 20_000_000;
 
 /// `nodes` is what it took to prove the whole model infeasible.
 pub(crate) fn isolate(
+    methods: &Methods,
     model: &Model,
     nodes: u64,
     options: &Options,
     budget: &Budget,
 ) -> Vec<Constraint> {
-    let memory = engine::plan(model, options).memory.saturating_mul(2).saturating_add(SPARE_BYTES);
+    let memory =
+        engine::plan(methods, model, options).memory.saturating_mul(2).saturating_add(SPARE_BYTES);
     let options = Options::default()
         .with_limits(options.limits().clone().with_memory(memory.min(options.limits().memory())))
         .with_seed(options.seed())
@@ -40,7 +43,9 @@ pub(crate) fn isolate(
             rest.drain(start..conflict.len().min(start + chunk));
             let allowance = budget.with_steps(spare.min(2 * nodes + 20));
             let verdict = restrict(model, &rest)
-                .and_then(|part| engine::solve(&part, &options, &allowance, Files::default()).ok())
+                .and_then(|part| {
+                    engine::solve(methods, &part, &options, &allowance, Files::default()).ok()
+                })
                 .map(|(verdict, _)| verdict);
             (probes, ration) = (probes + 1, ration.saturating_sub(rest.len()));
             spare = spare.saturating_sub(verdict.as_ref().map_or(0, |verdict| verdict.nodes));

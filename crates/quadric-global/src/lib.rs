@@ -1,25 +1,19 @@
 #![doc = include_str!("../README.md")]
 
-mod block;
 mod certificate;
 mod checkpoint;
 mod conclusion;
 mod conflict;
-mod dense;
+mod contest;
 mod engine;
-mod halt;
-mod one_row;
-mod open;
+mod entrant;
 mod plan;
-mod points;
-mod presolve;
-mod search;
-mod secant;
-mod sparse;
-mod split;
+mod route;
+mod schedule;
 mod tally;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use quadric_model::{Evidence, Model, Options, Solution, SolveError, Solver, Status};
@@ -27,11 +21,14 @@ use quadric_model::{Evidence, Model, Options, Solution, SolveError, Solver, Stat
 use certificate::Certificate;
 use checkpoint::Journal;
 use engine::Files;
-pub use plan::{Plan, Route};
+pub use plan::Plan;
+use route::Methods;
+pub use route::Route;
 
-/// Semidefinite branch and cut.
+/// The default engine.
 #[derive(Clone, Debug)]
 pub struct Global {
+    methods: Methods,
     certificate: Option<PathBuf>,
     checkpoint: Option<PathBuf>,
     checkpoint_interval: Duration,
@@ -40,7 +37,12 @@ pub struct Global {
 impl Default for Global {
     /// No certificate and no checkpoint, and an interval of 30 s should one be asked for.
     fn default() -> Self {
-        Self { certificate: None, checkpoint: None, checkpoint_interval: Duration::from_secs(30) }
+        Self {
+            methods: Methods::default(),
+            certificate: None,
+            checkpoint: None,
+            checkpoint_interval: Duration::from_secs(30),
+        }
     }
 }
 
@@ -70,9 +72,30 @@ impl Global {
         Self { checkpoint_interval, ..self }
     }
 
+    /// Uses this method alone. A model outside its scope is refused.
+    #[must_use]
+    pub fn with_route(mut self, route: Route) -> Self {
+        self.methods = Methods::default();
+        self.methods.0.retain(|method| method.0 == route);
+        self
+    }
+
+    /// Puts `method` in the place of `route`. The seam is outside the interface that is kept.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_method(
+        mut self,
+        route: Route,
+        method: impl quadric_method::Method + 'static,
+    ) -> Self {
+        self.methods.0.retain(|method| method.0 != route);
+        self.methods.0.push((route, Arc::new(method)));
+        self
+    }
+
     /// How [`solve`](Solver::solve) would set about `model`. It makes no dense matrix.
     pub fn plan(&self, model: &Model, options: &Options) -> Plan {
-        engine::plan(model, options)
+        engine::plan(&self.methods, model, options)
     }
 }
 
@@ -87,15 +110,16 @@ impl Solver for Global {
         let files = Files {
             journal: journal.as_ref(),
             earlier: earlier.unwrap_or_default(),
-            notary: certificate.as_ref().map(Certificate::notary).unwrap_or_default(),
+            proof: certificate.as_ref().map(Certificate::recorder).unwrap_or_default(),
         };
-        let (mut solution, proven) = engine::solve(model, options, &budget, files)?;
+        let (mut solution, proven) = engine::solve(&self.methods, model, options, &budget, files)?;
         if let Some(certificate) = certificate {
             let written = certificate.finish(model, &solution, proven, options.gap());
             solution.warnings.extend(written.err());
         }
         if solution.status == Status::Infeasible {
-            let conflict = conflict::isolate(model, solution.nodes, options, &budget);
+            let conflict =
+                conflict::isolate(&self.methods, model, solution.nodes, options, &budget);
             solution.evidence = Some(Evidence::Conflict(conflict));
         }
         solution.warnings.extend(journal.and_then(Journal::into_failure));

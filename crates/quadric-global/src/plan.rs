@@ -1,88 +1,69 @@
-//! Which method a block gets first, and the memory that the dense engine would need for it.
+//! What a run would try first, and whether it can start at all.
 
-use std::fmt;
+use quadric_model::SolveError;
 
-use quadric_model::Model;
-
-use crate::presolve::Simplified;
-use crate::{one_row, sparse};
-
-/// The method that is tried first. Branch and cut takes over whatever another leaves unproved.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Route {
-    /// A sparse objective over one ellipsoid with the variables as its axes.
-    SparseTrustRegion,
-    /// A sparse convex objective under linear rows.
-    SparseConvex,
-    /// One quadratic row, and beside it only linear equalities.
-    OneRow,
-    /// One descent, which settles a convex model, and then semidefinite branch and cut.
-    BranchAndCut,
-}
-
-impl Route {
-    /// `memory` is the most that a sparse factor may take.
-    pub(crate) fn of(model: &Model, memory: usize) -> Self {
-        sparse::route(model, memory)
-            .or_else(|| one_row::applies(model).then_some(Self::OneRow))
-            .unwrap_or(Self::BranchAndCut)
-    }
-
-    pub(crate) fn is_sparse(self) -> bool {
-        matches!(self, Self::SparseTrustRegion | Self::SparseConvex)
-    }
-}
-
-impl fmt::Display for Route {
-    /// The name in snake case, as in the command's JSON.
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.pad(match self {
-            Self::SparseTrustRegion => "sparse_trust_region",
-            Self::SparseConvex => "sparse_convex",
-            Self::OneRow => "one_row",
-            Self::BranchAndCut => "branch_and_cut",
-        })
-    }
-}
+use crate::contest::Contest;
+use crate::route::Route;
+use crate::schedule;
 
 /// How the engine would set about a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Plan {
-    /// The method for the largest block.
+    /// The method that the largest block gets first.
     pub route: Route,
+    /// The method that shares the work with that one, or takes over from it.
+    pub next: Option<Route>,
     /// The independent blocks that the model falls into.
     pub blocks: usize,
     /// The variables of the largest block that are not fixed.
     pub variables: usize,
-    /// An estimate of the bytes in dense matrices on one thread, apart from the tree.
+    /// An estimate of the bytes that the first methods take on one thread, apart from the tree.
     pub memory: usize,
 }
 
 impl Plan {
-    pub(crate) fn new(blocks: &[Simplified], routes: &[Route]) -> Self {
-        let sizes = blocks.iter().map(|block| free_variables(&block.model)).zip(routes);
-        let largest = sizes.max_by_key(|pair| pair.0);
-        let (variables, &route) = largest.unwrap_or((0, &Route::BranchAndCut));
-        let dense = blocks.iter().zip(routes).filter(|pair| !pair.1.is_sparse());
-        let (kept, working) = dense
-            .map(|(block, _)| dense_bytes(&block.model))
-            .fold((0.0, 0.0_f64), |sum, bytes| (sum.0 + bytes.0, sum.1.max(bytes.1)));
-        Self { route, blocks: blocks.len(), variables, memory: (kept + working) as usize }
+    pub(crate) fn new(contests: &[Contest]) -> Self {
+        let (mut kept, mut working) = (0_usize, 0);
+        for first in contests.iter().filter_map(|contest| schedule::order(&contest.entrants).next())
+        {
+            kept = kept.saturating_add(first.prospect.kept_bytes);
+            working = first.prospect.working_bytes.max(working);
+        }
+        let largest = contests.iter().max_by_key(|contest| contest.free_variables());
+        let order = largest.into_iter().flat_map(|contest| schedule::order(&contest.entrants));
+        let mut routes = order.map(|entrant| entrant.route);
+        Self {
+            route: routes.next().unwrap_or(Route::BranchAndCut),
+            next: routes.next(),
+            blocks: contests.len(),
+            variables: largest.map_or(0, Contest::free_variables),
+            memory: kept.saturating_add(working),
+        }
     }
 }
 
-/// What a block holds from its presolve on, and what it needs beyond that while it is worked on.
-pub(crate) fn dense_bytes(model: &Model) -> (f64, f64) {
-    let (order, rows) = (1.0 + free_variables(model) as f64, model.rows().len() as f64);
-    let forms = rows + model.bounds().len() as f64;
-    let quadratic = model.rows().iter().filter(|row| !row.function().is_affine()).count() as f64;
-    let kept = (1.0 + 2.0 * quadratic) * order * order + 3.0 * forms * order;
-    let working = (50.0 + 4.0 * quadratic) * order * order + 6.0 * forms * order;
-    (8.0 * kept, 8.0 * (working + 2.0 * quadratic * quadratic))
+/// Refuses a model with a block that no method can take within `limit` bytes.
+pub(crate) fn check(contests: &[Contest], limit: usize) -> Result<(), SolveError> {
+    for contest in contests {
+        let variables = contest.free_variables();
+        let reason = match contest.entrants.iter().map(|entrant| entrant.prospect.bytes()).min() {
+            Some(bytes) if bytes <= limit => continue,
+            Some(bytes) => format!(
+                "{variables} variables that interact would take about {}, and the memory limit is {}",
+                in_words(bytes),
+                in_words(limit)
+            ),
+            None => format!("a block of {variables} variables is outside the scope of the method"),
+        };
+        return Err(SolveError::Unsupported(reason));
+    }
+    Ok(())
 }
 
-fn free_variables(model: &Model) -> usize {
-    model.bounds().iter().filter(|bounds| bounds.lower != bounds.upper).count()
+fn in_words(bytes: usize) -> String {
+    match bytes as f64 {
+        bytes @ 1e9.. => format!("{:.1} GB", bytes / 1e9),
+        bytes => format!("{:.1} MB", bytes / 1e6),
+    }
 }

@@ -2,7 +2,7 @@
 
 use quadric_core::Progress;
 
-use crate::block::Block;
+use crate::contest::Contest;
 
 /// A sum that infinite terms can enter and leave.
 #[derive(Clone, Copy, Default)]
@@ -29,18 +29,18 @@ pub(crate) struct Tally {
     value: Sum,
     bound: Sum,
     pub nodes: u64,
-    /// Of the open nodes.
+    /// What the searches hold between turns.
     pub bytes: usize,
 }
 
 impl Tally {
     /// With `block` put in, for a `sign` of 1, or taken out, for −1.
-    pub fn with(self, block: &Block, sign: isize) -> Self {
+    pub fn with(self, block: &Contest, sign: isize) -> Self {
         Self {
-            value: self.value.with(block.best_value(), sign),
-            bound: self.bound.with(block.bound.min(block.best_value()), sign),
-            nodes: self.nodes.saturating_add_signed(sign as i64 * block.nodes as i64),
-            bytes: self.bytes.saturating_add_signed(sign * block.tree_bytes() as isize),
+            value: self.value.with(block.known.best_value(), sign),
+            bound: self.bound.with(block.bound().min(block.known.best_value()), sign),
+            nodes: self.nodes.saturating_add_signed(sign as i64 * block.nodes() as i64),
+            bytes: self.bytes.saturating_add_signed(sign * block.bytes() as isize),
         }
     }
 

@@ -49,7 +49,7 @@ impl fmt::Display for Status {
     }
 }
 
-/// The grounds for a status other than optimal.
+/// The reason for a status other than optimal.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 #[cfg_attr(
@@ -67,6 +67,12 @@ pub enum Evidence {
     MissingBounds(Vec<Constraint>),
     /// Rounding error in the bounds is larger than the gap asked for.
     PrecisionLimit,
+    /// Branching stopped raising the bound, though rounding does not explain the gap.
+    Stalled,
+    /// Numbers overflowed, or a factorisation failed.
+    Breakdown,
+    /// The method that could go on would need too much memory or time even to begin.
+    TooLarge,
 }
 
 /// The result of a run. Values are in the model's own sense.
@@ -82,7 +88,7 @@ pub struct Solution {
     pub objective: Option<f64>,
     /// No feasible point has an objective better than this.
     pub bound: Option<f64>,
-    /// The grounds for a status other than optimal.
+    /// The reason for a status other than optimal.
     pub evidence: Option<Evidence>,
     /// Nodes of the search tree that were solved.
     pub nodes: u64,

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 
 use numpy::PyArray1;
 use pyo3::prelude::*;
-use quadric::{Constraint, Cppa, Ebl, Evidence, Gap, Global, Limits, Model, Options, Solver};
+use quadric::choice::{self, Files};
+use quadric::{Constraint, Evidence, Gap, Limits, Model, Options, Solver};
 
 use crate::model::Builder;
 use crate::run::Run;
@@ -29,20 +30,9 @@ pub struct Settings {
 
 impl Settings {
     fn solver(&self) -> PyResult<Box<dyn Solver + Send>> {
-        let global = self.certificate.iter().fold(Global::new(), Global::with_certificate);
-        Ok(match &*self.method {
-            "auto" => Box::new(self.checkpoint.iter().fold(global, Global::with_checkpoint)),
-            "ebl" | "cppa" if self.certificate.is_some() || self.checkpoint.is_some() => {
-                return Err(bad_input("certificates and checkpoints need the method 'auto'"));
-            }
-            "ebl" => Box::new(Ebl::new()),
-            "cppa" => Box::new(Cppa::new()),
-            other => {
-                return Err(bad_input(format!(
-                    "there is no method '{other}'; use 'auto', 'ebl' or 'cppa'"
-                )));
-            }
-        })
+        let (certificate, checkpoint) = (self.certificate.clone(), self.checkpoint.clone());
+        let files = Files { certificate, checkpoint, checkpoint_interval: None };
+        choice::solver(&self.method, files).map_err(bad_input)
     }
 
     fn options(&self, run: &Run) -> PyResult<Options> {

@@ -2,6 +2,8 @@
 
 mod dense;
 mod enclose;
+#[doc(hidden)]
+pub mod enclosure;
 mod findings;
 mod frame;
 mod halt;

@@ -1,6 +1,6 @@
 use quadric_core::{Budget, Gap};
 
-use crate::Tree;
+use crate::tree::Tree;
 
 /// The problem-specific half of branch and bound.
 pub trait Brancher: Sync {
@@ -22,6 +22,16 @@ pub trait Brancher: Sync {
 
     /// Sees the whole tree after each node, for instance to save it. The other threads wait meanwhile.
     fn review(&self, _tree: &Tree<Self::Node, Self::Point>) {}
+
+    /// Is told that a node is handed out as visit `number`.
+    ///
+    /// Calls of this and of [`merged`](Self::merged) come in an order that does not depend on the
+    /// threads. So state that nodes share, such as pseudocosts, stays reproducible if a visit
+    /// reads only the copy taken here, and what it learns is added there.
+    fn issued(&self, _number: u64) {}
+
+    /// Is told that the result of visit `number` has entered the tree.
+    fn merged(&self, _number: u64) {}
 }
 
 /// What the search knew when it handed out a node.
@@ -36,6 +46,8 @@ pub struct Visit<'a> {
     pub best: f64,
     /// A node whose bound reaches `gap.cutoff(best)` needs no children.
     pub gap: Gap,
+    /// How many nodes the expansion may solve, if it dives. It is at least 1.
+    pub nodes: u64,
     /// The limits of the run, for long expansions to check.
     pub budget: &'a Budget,
 }
@@ -45,7 +57,11 @@ pub struct Visit<'a> {
 pub struct Expansion<Node, Point> {
     pub(crate) bound: f64,
     pub(crate) point: Option<(f64, Point)>,
-    pub(crate) children: Vec<Node>,
+    pub(crate) children: Vec<(f64, Node)>,
+    /// The bound of the part that no child covers, if it is known apart.
+    pub(crate) closed: Option<f64>,
+    pub(crate) nodes: u64,
+    pub(crate) work: u64,
 }
 
 impl<Node, Point> Expansion<Node, Point> {
@@ -53,7 +69,7 @@ impl<Node, Point> Expansion<Node, Point> {
     ///
     /// A leaf with a weak bound is never forgotten; it holds down the bound of the whole search.
     pub fn new(bound: f64) -> Self {
-        Self { bound, point: None, children: Vec::new() }
+        Self { bound, point: None, children: Vec::new(), closed: None, nodes: 1, work: 0 }
     }
 
     /// Offers a feasible point and its value.
@@ -65,6 +81,26 @@ impl<Node, Point> Expansion<Node, Point> {
     /// Splits the node. Together the children must cover it; they inherit its bound.
     #[must_use]
     pub fn with_children(self, children: impl IntoIterator<Item = Node>) -> Self {
-        Self { children: children.into_iter().collect(), ..self }
+        let children = children.into_iter().map(|child| (f64::NEG_INFINITY, child)).collect();
+        Self { children, ..self }
+    }
+
+    /// Gives what a dive left open, each part after a bound of its own. On the rest of the node the
+    /// objective is at least `closed`.
+    #[must_use]
+    pub fn with_parts(self, open: impl IntoIterator<Item = (f64, Node)>, closed: f64) -> Self {
+        Self { children: open.into_iter().collect(), closed: Some(closed), ..self }
+    }
+
+    /// Says how many nodes a dive solved. The default is 1.
+    #[must_use]
+    pub fn with_nodes(self, nodes: u64) -> Self {
+        Self { nodes: nodes.max(1), ..self }
+    }
+
+    /// Says how much work it took, in any unit that does not depend on the clock.
+    #[must_use]
+    pub fn with_work(self, work: u64) -> Self {
+        Self { work, ..self }
     }
 }

@@ -15,6 +15,27 @@ use crate::{Brancher, Expansion, Tree, Visit};
 /// learn of better points, so width costs some pruning; it buys busy threads.
 const WINDOW: std::ops::RangeInclusive<usize> = 8..=256;
 
+/// How much a search and each of its visits may do.
+#[derive(Clone, Copy)]
+pub(crate) struct Quota {
+    /// The tree's work at which no more nodes are issued.
+    pub work: u64,
+    /// The nodes of one dive.
+    pub dive: u64,
+}
+
+impl Default for Quota {
+    fn default() -> Self {
+        Self { work: u64::MAX, dive: 1 }
+    }
+}
+
+/// An issued node.
+struct Slot<B: Brancher> {
+    nodes_allowed: u64,
+    result: Option<Expansion<B::Node, B::Point>>,
+}
+
 pub(crate) struct Frontier<'a, B: Brancher> {
     brancher: &'a B,
     tree: &'a mut Tree<B::Node, B::Point>,
@@ -22,10 +43,12 @@ pub(crate) struct Frontier<'a, B: Brancher> {
     budget: &'a Budget,
     /// Issued nodes that no thread has taken yet.
     unclaimed: VecDeque<(Arc<B::Node>, Visit<'a>)>,
-    /// One for each issued node.
-    results: VecDeque<Option<Expansion<B::Node, B::Point>>>,
+    results: VecDeque<Slot<B>>,
     /// The number of the first of them.
     merged: u64,
+    quota: Quota,
+    /// The nodes that are solved, and those that issued visits may yet solve.
+    committed: u64,
     /// The memory that the open nodes take.
     bytes: usize,
     stop: Option<Stop>,
@@ -36,6 +59,7 @@ impl<'a, B: Brancher> Frontier<'a, B> {
         brancher: &'a B,
         tree: &'a mut Tree<B::Node, B::Point>,
         gap: Gap,
+        quota: Quota,
         budget: &'a Budget,
     ) -> Self {
         // A search that panicked may have left nodes issued.
@@ -43,6 +67,8 @@ impl<'a, B: Brancher> Frontier<'a, B> {
         let mut frontier = Self {
             bytes: tree.open().map(|(_, node)| brancher.size(node)).sum(),
             merged: tree.expanded,
+            committed: tree.expanded,
+            quota,
             brancher,
             tree,
             gap,
@@ -66,9 +92,10 @@ impl<'a, B: Brancher> Frontier<'a, B> {
 
     /// Records the result of node `number`, and merges all results whose turn has come.
     pub fn complete(&mut self, number: u64, expansion: Expansion<B::Node, B::Point>) {
-        self.results[(number - self.merged) as usize] = Some(expansion);
-        while let Some(expansion) = self.results.front_mut().and_then(Option::take) {
-            self.results.pop_front();
+        self.results[(number - self.merged) as usize].result = Some(expansion);
+        while let Some(expansion) = self.results.front_mut().and_then(|slot| slot.result.take()) {
+            let allowed = self.results.pop_front().map_or(0, |slot| slot.nodes_allowed);
+            self.committed = self.committed - allowed + expansion.nodes;
             self.merge(expansion);
             self.issue();
         }
@@ -77,20 +104,24 @@ impl<'a, B: Brancher> Frontier<'a, B> {
 
     fn merge(&mut self, expansion: Expansion<B::Node, B::Point>) {
         let Some(parent) = self.tree.issued.pop_front() else { return };
+        self.brancher.merged(self.merged);
         self.merged += 1;
-        self.tree.expanded += u64::from(self.budget.check().is_ok());
+        self.tree.expanded += expansion.nodes - u64::from(self.budget.check().is_err());
+        self.tree.work = self.tree.work.saturating_add(expansion.work);
         self.bytes = self.bytes.saturating_sub(self.brancher.size(&parent.node));
         if let Some((value, point)) = expansion.point {
             self.tree.offer(value, point);
         }
         // `max` ignores a NaN, so a failed bound proves nothing.
         let bound = parent.bound.max(expansion.bound);
-        if expansion.children.is_empty() {
-            self.tree.add_closed(bound);
+        match expansion.closed {
+            Some(closed) => self.tree.add_closed(bound.max(closed)),
+            None if expansion.children.is_empty() => self.tree.add_closed(bound),
+            None => {}
         }
-        for node in expansion.children {
+        for (own, node) in expansion.children {
             self.bytes = self.bytes.saturating_add(self.brancher.size(&node));
-            self.tree.add_open(bound, node);
+            self.tree.add_open(bound.max(own), node);
         }
     }
 
@@ -101,18 +132,26 @@ impl<'a, B: Brancher> Frontier<'a, B> {
             && self.tree.waiting.peek().is_some_and(|next| !self.gap.is_closed(best, next.bound))
         {
             let number = self.merged + self.results.len() as u64;
-            self.stop =
-                self.budget.check_steps(number).and(self.budget.check_memory(self.bytes)).err();
+            self.stop = self.check_limits().err();
             if self.stop.is_some() {
                 return;
             }
             let Some(open) = self.tree.waiting.pop() else { return };
-            let visit =
-                Visit { number, bound: open.bound, best, gap: self.gap, budget: self.budget };
+            let left = self.budget.remaining(self.committed).steps().unwrap_or(u64::MAX);
+            let (nodes, gap, budget) = (self.quota.dive.min(left), self.gap, self.budget);
+            let visit = Visit { number, bound: open.bound, best, gap, nodes, budget };
+            self.committed += nodes;
+            self.brancher.issued(number);
             self.unclaimed.push_back((open.node.clone(), visit));
             self.tree.issued.push_back(open);
-            self.results.push_back(None);
+            self.results.push_back(Slot { nodes_allowed: nodes, result: None });
         }
+    }
+
+    fn check_limits(&self) -> Result<(), Stop> {
+        self.budget.check_steps(self.committed)?;
+        self.budget.check_memory(self.bytes)?;
+        if self.tree.work < self.quota.work { Ok(()) } else { Err(Stop::StepLimit) }
     }
 
     pub fn progress(&self) -> Progress {

@@ -6,17 +6,20 @@ use std::thread;
 
 use quadric_core::{Budget, Gap, Observer, Stop};
 
-use crate::frontier::Frontier;
+use crate::frontier::{Frontier, Quota};
 use crate::{Brancher, Tree};
 
 /// The window never holds more nodes than this, so more threads would idle.
 const MAX_THREADS: usize = 256;
+/// Keeps the count of nodes far from overflow.
+const MAX_DIVE: u64 = 1 << 32;
 
 /// The settings of a [`search`]. The default is the default gap on one thread.
 #[derive(Clone, Copy, Default)]
 pub struct Options<'a> {
     gap: Gap,
     threads: usize,
+    quota: Quota,
     observer: Option<&'a dyn Observer>,
 }
 
@@ -31,6 +34,18 @@ impl<'a> Options<'a> {
     #[must_use]
     pub fn with_threads(self, threads: usize) -> Self {
         Self { threads, ..self }
+    }
+
+    /// Hands out no more nodes once [`Tree::work`] reaches `work`. That counts as a step limit.
+    #[must_use]
+    pub fn with_work(self, work: u64) -> Self {
+        Self { quota: Quota { work, ..self.quota }, ..self }
+    }
+
+    /// Lets one expansion dive through so many nodes. The default is 1.
+    #[must_use]
+    pub fn with_dive(self, nodes: u64) -> Self {
+        Self { quota: Quota { dive: nodes.clamp(1, MAX_DIVE), ..self.quota }, ..self }
     }
 
     /// Reports progress after every node.
@@ -50,7 +65,7 @@ pub fn search<B: Brancher>(
     options: &Options,
     budget: &Budget,
 ) -> Option<Stop> {
-    let frontier = Frontier::new(brancher, tree, options.gap, budget);
+    let frontier = Frontier::new(brancher, tree, options.gap, options.quota, budget);
     let state = State { frontier, abandoned: false };
     let crew = Crew {
         brancher,

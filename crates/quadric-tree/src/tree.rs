@@ -38,6 +38,7 @@ pub struct Tree<Node, Point> {
     /// The nodes being expanded, in the order of issue.
     pub(crate) issued: VecDeque<Open<Node>>,
     pub(crate) expanded: u64,
+    pub(crate) work: u64,
     created: u64,
     closed_bound: f64,
     best: Option<(f64, Point)>,
@@ -50,6 +51,7 @@ impl<Node, Point> Default for Tree<Node, Point> {
             waiting: BinaryHeap::new(),
             issued: VecDeque::new(),
             expanded: 0,
+            work: 0,
             created: 0,
             closed_bound: f64::INFINITY,
             best: None,
@@ -108,6 +110,11 @@ impl<Node, Point> Tree<Node, Point> {
     /// Nodes expanded, but for those that the clock or a cancellation cut short.
     pub fn nodes(&self) -> u64 {
         self.expanded
+    }
+
+    /// The work that the expansions have reported.
+    pub fn work(&self) -> u64 {
+        self.work
     }
 
     pub(crate) fn best_value(&self) -> f64 {

@@ -1,5 +1,8 @@
 #![doc = include_str!("../README.md")]
 
+#[doc(hidden)]
+pub mod choice;
+
 pub use quadric_bundle as bundle;
 pub use quadric_convex as convex;
 pub use quadric_core::{Budget, Cancel, Gap, Limits, Observer, Progress, Stop};

@@ -68,6 +68,7 @@ fn as_json(survey: &Survey, format: &str, plan: Plan) -> String {
         "quadratic_rows": survey.quadratic_rows().map(row).collect::<Value>(),
         "plan": {
             "route": plan.route.to_string(),
+            "next": plan.next.map(|route| route.to_string()),
             "blocks": plan.blocks,
             "variables": plan.variables,
             "memory": plan.memory,
@@ -113,7 +114,9 @@ fn method(plan: Plan) -> String {
         1 => format!("{variables} variables"),
         _ => format!("{blocks} blocks of up to {variables} variables"),
     };
-    let route = plan.route.to_string().replace('_', " ");
+    let routes = [plan.route].into_iter().chain(plan.next);
+    let route = routes.map(|route| route.to_string().replace('_', " ")).collect::<Vec<_>>();
+    let route = route.join(", then ");
     match plan.memory {
         0 => format!("{route}, on {scope}"),
         bytes => format!("{route}, on {scope}, in about {} MB", bytes.div_ceil(1_000_000)),

@@ -18,6 +18,9 @@ pub fn render(model: &Model, solution: &Solution) -> String {
         }
         Some(Evidence::Ray(direction)) => json!({ "kind": "ray", "direction": by_name(direction) }),
         Some(Evidence::PrecisionLimit) => json!({ "kind": "precision_limit" }),
+        Some(Evidence::Stalled) => json!({ "kind": "stalled" }),
+        Some(Evidence::Breakdown) => json!({ "kind": "breakdown" }),
+        Some(Evidence::TooLarge) => json!({ "kind": "too_large" }),
         _ => Value::Null,
     };
     let report = json!({

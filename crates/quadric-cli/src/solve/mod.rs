@@ -9,8 +9,10 @@ mod summary;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use clap::builder::{PossibleValue, PossibleValuesParser};
+use quadric::choice::{self, Files, METHODS};
 use quadric::io::{Destination, Source};
-use quadric::{Cppa, Ebl, Gap, Global, Limits, Observer, Options, Progress, Solver};
+use quadric::{Gap, Limits, Observer, Options, Progress, Solver};
 
 use crate::Failure;
 use crate::console::{gigabytes, limits, print, seconds, tell};
@@ -23,8 +25,8 @@ pub struct Arguments {
     /// The model, as LP, MPS or QPLIB, plain or gzipped; - for standard input
     file: PathBuf,
     /// The method to solve it by
-    #[arg(long, value_enum, default_value_t = Method::Auto)]
-    method: Method,
+    #[arg(long, value_parser = methods(), default_value = "auto")]
+    method: String,
     /// Stop when the bound is within this share of the objective
     #[arg(long, value_name = "SHARE", default_value_t = Gap::default().relative())]
     gap: f64,
@@ -66,29 +68,18 @@ pub struct Arguments {
     checkpoint_interval: Option<Duration>,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Method {
-    /// The default engine, for any model
-    Auto,
-    /// Ellipsoidal branch and bound, for convex constraints that bound every variable
-    Ebl,
-    /// Proximal descent from the Lagrangian dual, for the same models: quick, and often no proof
-    Cppa,
+fn methods() -> PossibleValuesParser {
+    PossibleValuesParser::new(METHODS.map(|(name, help)| PossibleValue::new(name).help(help)))
 }
 
 impl Arguments {
-    fn solver(&self) -> Result<Box<dyn Solver>, Failure> {
-        let global = self.certificate.iter().fold(Global::new(), Global::with_certificate);
-        let global = self.checkpoint.iter().fold(global, Global::with_checkpoint);
-        let global =
-            self.checkpoint_interval.into_iter().fold(global, Global::with_checkpoint_interval);
-        Ok(match self.method {
-            Method::Auto => Box::new(global),
-            _ if self.certificate.is_some() => Err("--certificate needs --method auto")?,
-            _ if self.checkpoint.is_some() => Err("--checkpoint needs --method auto")?,
-            Method::Ebl => Box::new(Ebl::new()),
-            Method::Cppa => Box::new(Cppa::new()),
-        })
+    fn solver(&self) -> Result<Box<dyn Solver + Send>, Failure> {
+        let files = Files {
+            certificate: self.certificate.clone(),
+            checkpoint: self.checkpoint.clone(),
+            checkpoint_interval: self.checkpoint_interval,
+        };
+        Ok(choice::solver(&self.method, files)?)
     }
 
     fn options(&self) -> Options {

@@ -43,13 +43,26 @@ pub fn render(model: &Model, solution: &Solution) -> String {
                 items.collect(),
             );
         }
-        Some(Evidence::PrecisionLimit) => {
-            let advice = "Rounding error prevents a proof. Widen --gap or --abs-gap, or tighten the model's bounds.";
-            section(&mut lines, advice, Vec::new());
+        Some(evidence) => {
+            advice(evidence).into_iter().for_each(|text| section(&mut lines, text, Vec::new()))
         }
-        _ => {}
+        None => {}
     }
     lines.join("\n")
+}
+
+fn advice(evidence: &Evidence) -> Option<&'static str> {
+    Some(match evidence {
+        Evidence::PrecisionLimit => {
+            "Rounding error prevents a proof. Widen --gap or --abs-gap, or tighten the model's bounds."
+        }
+        Evidence::Stalled => "Branching no longer raises the bound. Tighten the model's bounds.",
+        Evidence::Breakdown => {
+            "A computation broke down on the model's numbers. Rescale the model."
+        }
+        Evidence::TooLarge => "The model is too large for the method that could go on to a proof.",
+        _ => return None,
+    })
 }
 
 fn section(lines: &mut Vec<String>, heading: &str, items: Vec<String>) {

@@ -13,8 +13,8 @@ use std::time::{Duration, Instant};
 use quadric_io::Destination;
 use quadric_model::{Model, SolveError};
 
-use crate::certificate::Notary;
-pub(crate) use record::{OpenRegion, Record};
+use quadric_proof::{Log, Recorder};
+pub(crate) use record::Record;
 use text::Contents;
 
 /// However short the interval, the search runs this many times as long as a save took.
@@ -45,10 +45,10 @@ impl Earlier {
     /// The records that this run can use, and a warning if anything is left behind.
     pub fn take_up(
         self,
-        notary: Notary,
+        recorder: Recorder,
     ) -> Result<(Vec<Record>, Option<&'static str>), SolveError> {
         let Self { records, proof } = self;
-        let Some(log) = notary.0.filter(|_| !records.is_empty()) else {
+        let Some(log) = recorder.log().filter(|_| !records.is_empty()) else {
             let loss = "no certificate is asked for, so the checkpoint will no longer hold one";
             return Ok((records, proof.map(|_| loss)));
         };
@@ -98,17 +98,15 @@ impl Journal {
     }
 
     /// A failure does not stop the search: the older file stands, and the next save may succeed.
-    pub fn save(&self, records: impl Iterator<Item = Record>, notary: Notary) {
-        let started = Instant::now();
+    pub fn save(&self, records: impl Iterator<Item = Record>, recorder: Recorder) {
+        let (started, log) = (Instant::now(), recorder.log());
         // Making the records adds the steps behind their bounds, so the length is taken after.
-        let contents =
-            Contents { records: records.collect(), proof: notary.0.map(|log| log.length()) };
+        let contents = Contents { records: records.collect(), proof: log.map(Log::length) };
+        let number = |name| log.map_or(0, |log| log.stored_number(name));
         let written = self.destination.write(|writer| {
-            writer.write_all(text::format(&self.fingerprint, &contents).as_bytes())?;
-            notary
-                .0
-                .zip(contents.proof)
-                .map_or(Ok(()), |(log, length)| proof::write(log, length, writer))
+            writer.write_all(text::format(&self.fingerprint, &contents, &number).as_bytes())?;
+            let proof = log.zip(contents.proof);
+            proof.map_or(Ok(()), |(log, length)| proof::write(log, length, writer))
         });
         let failure = written.err().map(|error| format!("the checkpoint is out of date: {error}"));
         *self.state.lock().unwrap_or_else(PoisonError::into_inner) =

@@ -4,7 +4,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 
 use sha2::{Digest, Sha256};
 
-use crate::certificate::Log;
+use quadric_proof::Log;
 
 pub(super) fn write(log: &Log, length: u64, writer: &mut dyn Write) -> io::Result<()> {
     let mut summing = Summing(Sha256::new(), writer);

@@ -1,8 +1,11 @@
-//! The state of a block's search, in the model's own terms.
+//! The state of a block's searches, in the model's own terms.
 //!
-//! Any release can take it up: only the link to a certificate depends on the frame.
+//! Any release can take it up: only the link to a certificate depends on a frame.
 
-use quadric_model::{Constraint, Quadratic};
+use quadric_method::{Frontier, Knowledge};
+
+use crate::entrant::Entrant;
+use crate::route::Route;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Record {
@@ -11,44 +14,27 @@ pub(crate) struct Record {
     pub point: Option<Vec<f64>>,
     /// No point of the block is lower.
     pub bound: f64,
-    /// No point outside the open regions is lower than both this and the point.
-    pub closed_bound: f64,
-    /// Affine functions.
-    pub planes: Vec<Quadratic>,
-    pub open: Vec<OpenRegion>,
-    /// The digest of the frame in the certificate that the regions are nodes of, or zero.
-    pub frame: u64,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct OpenRegion {
-    pub bound: f64,
-    /// The planes that are not negative on it.
-    pub planes: Vec<usize>,
-    /// The bounds that hold with equality on it.
-    pub held: Vec<Constraint>,
-    /// Its name in the certificate.
-    pub node: u64,
-}
-
-impl OpenRegion {
-    pub fn whole(bound: f64) -> Self {
-        Self { bound, planes: Vec::new(), held: Vec::new(), node: 0 }
-    }
+    /// What each method has left open. One that is not here has the whole block before it.
+    pub searches: Vec<(Route, Frontier)>,
 }
 
 impl Record {
     /// A block whose search has not begun.
     pub fn whole(variables: Vec<usize>, point: Option<Vec<f64>>, bound: f64) -> Self {
-        let open = vec![OpenRegion::whole(bound)];
-        Self {
-            variables,
-            point,
-            bound,
-            closed_bound: f64::INFINITY,
-            planes: Vec::new(),
-            open,
-            frame: 0,
-        }
+        Self { variables, point, bound, searches: Vec::new() }
+    }
+
+    /// A checkpoint that holds a certificate keeps only what that proves.
+    pub fn of<'a, 'b: 'a>(
+        variables: &[usize],
+        known: &Knowledge,
+        entrants: impl Iterator<Item = &'a Entrant<'b>>,
+    ) -> Self {
+        let entrants = entrants.filter(|entrant| !entrant.is_deferred);
+        let searches =
+            entrants.filter_map(|entrant| Some((entrant.route, entrant.open_regions()?)));
+        let point = known.best().map(|point| point.x.clone());
+        let bound = known.recorded_bound().min(known.best_value());
+        Self { searches: searches.collect(), ..Self::whole(variables.to_vec(), point, bound) }
     }
 }

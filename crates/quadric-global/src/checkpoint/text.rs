@@ -2,13 +2,19 @@
 
 use std::str::{FromStr, SplitAsciiWhitespace};
 
+use quadric_method::{Frontier, OpenRegion};
 use quadric_model::{Constraint, Interval, Model, Quadratic};
+use quadric_proof::Name;
 use sha2::{Digest, Sha256};
 
-use super::record::{OpenRegion, Record};
+use super::record::Record;
+use crate::route::Route;
 
 pub(super) const SIGNATURE: &str = "quadric checkpoint ";
-const VERSION: &str = "1";
+/// Version 2 adds the regions of other methods, and is written only where there are some.
+const VERSIONS: [&str; 2] = ["1", "2"];
+/// The method whose regions come first, under no heading.
+const FIRST_ROUTE: Route = Route::BranchAndCut;
 
 /// A digest of the model's numbers. Names play no part.
 pub(super) fn fingerprint(model: &Model) -> String {
@@ -45,42 +51,69 @@ pub(super) struct Contents {
     pub proof: Option<u64>,
 }
 
-pub(super) fn format(fingerprint: &str, Contents { records, proof }: &Contents) -> String {
-    let mut text = format!("{SIGNATURE}{VERSION}\nmodel {fingerprint}\n");
-    let mut line = |first: &str, words: &mut dyn Iterator<Item = String>| {
-        text += first;
-        words.for_each(|word| text.extend([" ", &word]));
-        text += "\n";
-    };
+/// `number` gives a node's number in the certificate.
+pub(super) fn format(
+    fingerprint: &str,
+    Contents { records, proof }: &Contents,
+    number: &dyn Fn(Name) -> u64,
+) -> String {
+    let mut searches = records.iter().flat_map(|record| &record.searches);
+    let version = VERSIONS[usize::from(searches.any(|search| search.0 != FIRST_ROUTE))];
+    let mut text = Lines(format!("{SIGNATURE}{version}\nmodel {fingerprint}\n"));
     for record in records {
-        let opening = format!("block {:e} {:e}", record.bound, record.closed_bound);
-        line(&opening, &mut record.variables.iter().map(usize::to_string));
+        let whole = Frontier::whole(record.bound);
+        let first = record.searches.iter().find(|search| search.0 == FIRST_ROUTE);
+        let first = first.map_or(&whole, |search| &search.1);
+        let opening = format!("block {:e} {:e}", record.bound, first.closed_bound);
+        text.add(&opening, record.variables.iter().map(usize::to_string));
         if let Some(point) = &record.point {
-            line("point", &mut point.iter().map(|x| format!("{x:e}")));
+            text.add("point", point.iter().map(|x| format!("{x:e}")));
         }
-        if record.frame != 0 {
-            line("frame", &mut [record.frame.to_string()].into_iter());
+        text.add_frontier(first, number);
+        for (route, open) in record.searches.iter().filter(|search| search.0 != FIRST_ROUTE) {
+            text.add("method", [format!("{route} {:e}", open.closed_bound)]);
+            text.add_frontier(open, number);
         }
-        for plane in &record.planes {
-            let mut terms = plane.linear().map(|(i, a)| format!("{i} {a:e}"));
-            line(&format!("plane {:e}", plane.constant()), &mut terms);
+    }
+    if let Some(length) = proof {
+        text.add("proof", [length.to_string()]);
+    }
+    let digest = hexadecimal(&Sha256::digest(&text.0));
+    text.0 + "end " + &digest + "\n"
+}
+
+struct Lines(String);
+
+impl Lines {
+    fn add(&mut self, first: &str, words: impl IntoIterator<Item = String>) {
+        self.0 += first;
+        words.into_iter().for_each(|word| self.0.extend([" ", &word]));
+        self.0 += "\n";
+    }
+
+    fn add_frontier(&mut self, open: &Frontier, number: &dyn Fn(Name) -> u64) {
+        if open.frame != 0 {
+            self.add("frame", [open.frame.to_string()]);
         }
-        for region in &record.open {
+        for plane in &open.planes {
+            let terms = plane.linear().map(|(i, a)| format!("{i} {a:e}"));
+            self.add(&format!("plane {:e}", plane.constant()), terms);
+        }
+        for region in &open.regions {
+            let planes = region.planes.iter().map(|k| format!("plane {k}"));
             let held = region.held.iter().filter_map(|bound| match bound {
                 Constraint::Lower(i) => Some(format!("lower {i}")),
                 Constraint::Upper(i) => Some(format!("upper {i}")),
                 _ => None,
             });
-            let planes = region.planes.iter().map(|k| format!("plane {k}"));
-            let node = (record.frame != 0).then(|| format!("node {}", region.node));
-            line(&format!("open {:e}", region.bound), &mut planes.chain(held).chain(node));
+            let within = |(i, range): &(usize, Interval)| {
+                format!("within {i} {:e} {:e}", range.lower, range.upper)
+            };
+            let node = (open.frame != 0).then(|| format!("node {}", number(region.name)));
+            let words = planes.chain(held).chain(region.bounds.iter().map(within)).chain(node);
+            self.add(&format!("open {:e}", region.bound), words);
         }
     }
-    if let Some(length) = proof {
-        line("proof", &mut [length.to_string()].into_iter());
-    }
-    let digest = hexadecimal(&Sha256::digest(&text));
-    text + "end " + &digest + "\n"
 }
 
 /// An `Err` completes the sentence "the file …".
@@ -89,9 +122,10 @@ pub(super) fn parse(text: &str, fingerprint: &str) -> Result<Contents, String> {
     let text = text.replace("\r\n", "\n");
     let (version, rest) =
         text.get(SIGNATURE.len()..).and_then(|rest| rest.split_once('\n')).ok_or("is cut off")?;
-    if version != VERSION {
+    if !VERSIONS.contains(&version) {
         return Err(format!(
-            "has format version {version:.20}, and this release reads version {VERSION}"
+            "has format version {version:.20}, and this release reads versions {}",
+            VERSIONS.join(" and ")
         ));
     }
     let (body, digest) = rest.rsplit_once("\nend ").ok_or("is cut off")?;
@@ -108,6 +142,9 @@ pub(super) fn parse(text: &str, fingerprint: &str) -> Result<Contents, String> {
         parse_line(Words(line.split_ascii_whitespace()), &mut contents)
             .ok_or_else(|| format!("is damaged at line {number}"))?;
     }
+    for record in &mut contents.records {
+        record.searches.retain(|(_, open)| *open != Frontier::whole(record.bound));
+    }
     Ok(contents)
 }
 
@@ -119,41 +156,47 @@ fn parse_line(mut words: Words, Contents { records, proof }: &mut Contents) -> O
     if kind == "block" {
         let (bound, closed_bound) = (words.bound()?, words.bound()?);
         let variables = words.all(Words::parse)?;
-        records.push(Record {
-            closed_bound,
-            open: Vec::new(),
-            ..Record::whole(variables, None, bound)
-        });
+        let searches = vec![(FIRST_ROUTE, Frontier::new(closed_bound, Vec::new()))];
+        records.push(Record { searches, ..Record::whole(variables, None, bound) });
         return Some(());
     }
     let record = records.last_mut()?;
-    let size = record.variables.len();
+    let (size, (_, open)) = (record.variables.len(), record.searches.last_mut()?);
     match kind {
         "point" => record.point = Some(words.all(Words::finite).filter(|x| x.len() == size)?),
-        "frame" => record.frame = words.parse()?,
+        "method" => {
+            let route = Route::named(words.0.next()?)?;
+            record.searches.push((route, Frontier::new(words.bound()?, Vec::new())));
+        }
+        "frame" => open.frame = words.parse()?,
         "plane" => {
             let mut plane = Quadratic::default();
             plane.add_constant(words.finite()?);
             let terms = words.all(|words| Some((words.below(size)?, words.finite()?)))?;
             terms.into_iter().for_each(|(i, coefficient)| plane.add_linear(i, coefficient));
-            record.planes.push(plane);
+            open.planes.push(plane);
         }
-        "open" => {
-            let mut region = OpenRegion::whole(words.bound()?);
-            while let Some(kind) = words.0.next() {
-                match kind {
-                    "plane" => region.planes.push(words.below(record.planes.len())?),
-                    "node" => region.node = words.parse()?,
-                    "lower" => region.held.push(Constraint::Lower(words.below(size)?)),
-                    "upper" => region.held.push(Constraint::Upper(words.below(size)?)),
-                    _ => return None,
-                }
-            }
-            record.open.push(region);
-        }
+        "open" => open.regions.push(parse_region(words, size, open.planes.len())?),
         _ => return None,
     }
     Some(())
+}
+
+fn parse_region(mut words: Words, size: usize, planes: usize) -> Option<OpenRegion> {
+    let mut region = OpenRegion::whole(words.bound()?);
+    while let Some(kind) = words.0.next() {
+        match kind {
+            "plane" => region.planes.push(words.below(planes)?),
+            "node" => region.name = Name::stored(words.parse()?),
+            "lower" => region.held.push(Constraint::Lower(words.below(size)?)),
+            "upper" => region.held.push(Constraint::Upper(words.below(size)?)),
+            "within" => {
+                region.bounds.push((words.below(size)?, (words.bound()?..=words.bound()?).into()));
+            }
+            _ => return None,
+        }
+    }
+    Some(region)
 }
 
 struct Words<'a>(SplitAsciiWhitespace<'a>);

@@ -1,7 +1,0 @@
-//! What can be settled when no enclosing region is known.
-
-mod lagrangian;
-mod ray;
-
-pub(crate) use lagrangian::{lagrangian_bound, proves_empty};
-pub(crate) use ray::{completed_ray, find_ray};

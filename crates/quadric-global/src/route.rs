@@ -1,0 +1,63 @@
+//! The methods that the engine has, and their names.
+
+use std::fmt;
+use std::sync::Arc;
+
+use quadric_direct::{OneRow, SparseBall, SparseConvex};
+use quadric_lifted::Lifted;
+use quadric_method::Method;
+
+/// A method of the engine. What one leaves unproved goes on to the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Route {
+    /// A sparse objective over one ellipsoid with the variables as its axes.
+    SparseTrustRegion,
+    /// A sparse convex objective under linear rows.
+    SparseConvex,
+    /// One quadratic row, and beside it only linear equalities.
+    OneRow,
+    /// One descent, which settles a convex model, and then semidefinite branch and cut.
+    BranchAndCut,
+}
+
+const NAMES: [(Route, &str); 4] = [
+    (Route::SparseTrustRegion, "sparse_trust_region"),
+    (Route::SparseConvex, "sparse_convex"),
+    (Route::OneRow, "one_row"),
+    (Route::BranchAndCut, "branch_and_cut"),
+];
+
+impl Route {
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        NAMES.iter().find(|pair| pair.1 == name).map(|pair| pair.0)
+    }
+}
+
+impl fmt::Display for Route {
+    /// The name in snake case, as in the command's JSON.
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(NAMES.iter().find(|pair| pair.0 == *self).ok_or(fmt::Error)?.1)
+    }
+}
+
+/// The methods that a run may use. Of two direct ones, the earlier is tried first.
+#[derive(Clone)]
+pub(crate) struct Methods(pub Vec<(Route, Arc<dyn Method>)>);
+
+impl Default for Methods {
+    fn default() -> Self {
+        Self(vec![
+            (Route::SparseTrustRegion, Arc::new(SparseBall)),
+            (Route::SparseConvex, Arc::new(SparseConvex)),
+            (Route::OneRow, Arc::new(OneRow)),
+            (Route::BranchAndCut, Arc::new(Lifted)),
+        ])
+    }
+}
+
+impl fmt::Debug for Methods {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_list().entries(self.0.iter().map(|pair| pair.0)).finish()
+    }
+}
