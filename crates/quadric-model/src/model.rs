@@ -2,8 +2,9 @@ use std::ops::{RangeFrom, RangeFull, RangeInclusive, RangeToInclusive};
 
 use crate::{ModelBuilder, Quadratic};
 
-/// How far, relative to its size, a coordinate may be from where it should be by rounding alone.
-const COORDINATE_ROUNDING: f64 = 16.0 * f64::EPSILON;
+/// The tolerance of a row, as a share of its smallest number: room for the rounding of a few hundred
+/// terms. It exceeds [`Model::TOLERANCE`] only if that number is over 1.8e7.
+const SCALED_TOLERANCE: f64 = 256.0 * f64::EPSILON;
 
 /// Which way the objective is to go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -110,11 +111,28 @@ impl Row {
         worst([excess(self.range.lower, -1.0), excess(self.range.upper, 1.0)])
     }
 
-    /// How much rounding the coordinates of `x` can change the function.
-    fn resolution(&self, x: &[f64]) -> f64 {
-        let gradient = self.function.gradient(x);
-        COORDINATE_ROUNDING
-            * gradient.iter().zip(x).map(|(slope, x)| (slope * x).abs()).sum::<f64>()
+    /// Whether `x`, which has an entry for each variable, is sure to meet both limits to the tolerance.
+    fn holds(&self, x: &[f64]) -> bool {
+        let function = &self.function;
+        let linear = function.linear().map(|(i, a)| (a, a * x[i]));
+        let terms = linear.chain(function.products().map(|(i, j, a)| (a, a * x[i] * x[j])));
+        let (mut smallest, mut magnitude) = (f64::MAX, function.constant().abs());
+        for (coefficient, term) in terms {
+            (smallest, magnitude) = (smallest.min(coefficient.abs()), magnitude + term.abs());
+        }
+        // Far enough out, even a compensated sum loses the limit among the terms. Its error is at
+        // most this share of their magnitudes (Ogita, Rump and Oishi 2005).
+        let count = function.linear().len() + function.products().len() + 2;
+        let rounding = (count as f64 * f64::EPSILON).powi(2);
+        let meets = |limit: f64, sign: f64| {
+            let excess = sign * function.value_above(x, limit);
+            let scale = smallest.min((limit - function.constant()).abs());
+            excess + rounding * (magnitude + limit.abs())
+                <= Model::TOLERANCE.max(SCALED_TOLERANCE * scale)
+        };
+        [(self.range.lower, -1.0), (self.range.upper, 1.0)]
+            .into_iter()
+            .all(|(limit, sign)| limit.is_infinite() || meets(limit, sign))
     }
 }
 
@@ -196,15 +214,11 @@ impl Model {
 
     /// Whether `x` meets every constraint to within [`TOLERANCE`](Self::TOLERANCE).
     ///
-    /// A row so steep that moving `x` by 16 units in the last place changes it by more than that
-    /// may be off by that change, since no floating-point `x` need do better.
+    /// A row whose coefficients and right-hand side are all huge is a multiple of an ordinary one, and
+    /// may be off by 2⁻⁴⁴ of the smallest of them. No tolerance depends on `x`, and a point so large
+    /// that rounding could hide a violation is not feasible.
     pub fn is_feasible(&self, x: &[f64]) -> bool {
-        let holds = |row: &Row| {
-            let violation = row.violation(x);
-            violation <= Self::TOLERANCE
-                || (violation.is_finite() && violation <= row.resolution(x))
-        };
-        self.bound_violation(x) <= Self::TOLERANCE && self.rows.iter().all(holds)
+        self.bound_violation(x) <= Self::TOLERANCE && self.rows.iter().all(|row| row.holds(x))
     }
 
     fn bound_violation(&self, x: &[f64]) -> f64 {

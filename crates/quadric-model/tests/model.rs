@@ -44,6 +44,44 @@ fn feasibility_counts_bounds_rows_and_broken_points() {
     }
 }
 
+/// Whether `point` is feasible for one row in two free variables.
+fn meets<F: Into<Quadratic>>(
+    row: impl Fn(Variable, Variable) -> F,
+    range: impl Into<Interval>,
+    point: [f64; 2],
+) -> bool {
+    let mut model = Model::builder();
+    let x = model.variables("x", 2, ..);
+    model.row("r", row(x[0], x[1]), range);
+    model.build().unwrap().is_feasible(&point)
+}
+
+#[test]
+fn a_far_point_gets_no_more_tolerance() {
+    // Where x = y, each of these rows is exactly 1000 short.
+    for far in [1.0, 1e18, 1.234e40, 1e150, f64::MAX] {
+        for a in [0.1, 1.0, 1e20] {
+            assert!(!meets(|x, y| a * x - a * y, 1000.0.., [far; 2]), "{a} at {far}");
+            assert!(!meets(|x, y| a * x * x - a * y * y, 1000.0, [far; 2]), "{a} at {far}");
+        }
+    }
+    assert!(!meets(|x, y| x - y, 0.0, [1e308, 9e307]));
+    assert!(meets(|x, y| x - y, 0.0, [1e18; 2]) && meets(|x, y| x - y, 1000.0.., [1e150, 0.0]));
+}
+
+#[test]
+fn only_a_row_of_huge_numbers_alone_gets_more_tolerance() {
+    // The double nearest to √2 misses this row by 2.7e-4.
+    let circle = |x: Variable, y: Variable| 1e12 * x * x + 1e12 * y * y;
+    assert!(meets(circle, 2e12, [2_f64.sqrt(), 0.0]));
+    assert!(!meets(circle, 2e12, [2_f64.sqrt() + 1e-12, 0.0]));
+    // Not for a small coefficient, a far centre, a loose other limit, or a limit that cancels.
+    assert!(!meets(|x, y| 1e18 * x + y, 1e18, [1.0, 1e-5]));
+    assert!(!meets(|x, y| x * x - 2e6 * x + y * y, ..=1.0 - 1e12, [1e6, 1.00001]));
+    assert!(!meets(|x, _| 1e20 * x, 1000.0..=1e20, [0.0; 2]));
+    assert!(!meets(|x, _| 1e20 * x + 1e20, 1e20, [1e-17, 0.0]));
+}
+
 #[test]
 fn bad_data_is_refused_by_name() {
     let error = |change: &dyn Fn(&mut ModelBuilder, Variable)| {

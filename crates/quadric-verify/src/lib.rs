@@ -24,7 +24,7 @@ use rounding::Interval;
 #[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Proof {
-    /// A point that is feasible to within [`Model::TOLERANCE`].
+    /// A point that is feasible to within the tolerance that [`Model::is_feasible`] describes.
     pub x: Option<Vec<f64>>,
     /// The objective at [`x`](Self::x) is at least this good.
     pub objective: Option<f64>,

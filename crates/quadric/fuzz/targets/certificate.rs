@@ -1,6 +1,10 @@
-//! Fuzzes the checker: whatever it accepts must leave the known optimum above its bound.
+//! Fuzzes the checker: whatever it accepts must leave the known optimum above its bound, and say
+//! nothing of its point that exact arithmetic denies.
 
 #![no_main]
+
+#[path = "../../../quadric-verify/tests/common/upper_end.rs"]
+mod upper_end;
 
 use std::sync::LazyLock;
 
@@ -18,6 +22,9 @@ fuzz_target!(|bytes: &[u8]| {
     for certificate in [bytes, &bare] {
         if let Ok(proof) = quadric_verify::verify(&MODEL, certificate) {
             assert!(!proof.is_infeasible && proof.bound <= Some(ATTAINED));
+            upper_end::assert_true(&MODEL, &proof);
         }
     }
+    // That model is bounded and well scaled, so the same bytes also make one that need not be.
+    upper_end::try_point(bytes);
 });
