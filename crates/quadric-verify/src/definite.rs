@@ -14,8 +14,9 @@ pub(crate) struct Matrix {
 
 impl Matrix {
     pub fn from_fn(order: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
-        let rows = (0..order).flat_map(|i| (0..order).map(move |j| (i, j)));
-        Self { order, entries: rows.map(|(i, j)| entry(i, j)).collect() }
+        let mut entries = Vec::with_capacity(order * order);
+        (0..order).for_each(|i| entries.extend((0..order).map(|j| entry(i, j))));
+        Self { order, entries }
     }
 
     pub fn zero(order: usize) -> Self {

@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::cell::OnceCell;
 
-use crate::Error;
 use crate::definite::Matrix;
+use crate::error::Error;
 use crate::frame::{Expressed, Frame};
 use crate::input::Input;
+use crate::memory;
 use crate::polynomial::Polynomial;
 use crate::rounding::{Interval, Size, add_multiple, dot};
 
@@ -20,6 +21,11 @@ pub(crate) struct Form {
 }
 
 impl Form {
+    /// The memory of one more form of a frame.
+    pub fn bytes(order: usize) -> u64 {
+        memory::pushed::<Self>() + memory::vector::<f64>(order)
+    }
+
     fn new(coefficients: Vec<f64>, error: Size, bend: Size) -> Self {
         Self { size: Size::norm(&coefficients), coefficients, error, bend }
     }
@@ -75,6 +81,11 @@ pub(crate) struct Quadric {
 }
 
 impl Quadric {
+    /// The memory of one more quadric of a frame.
+    pub fn bytes(order: usize) -> u64 {
+        memory::pushed::<Self>() + memory::matrix(order)
+    }
+
     pub fn of(function: Expressed, is_concave: bool) -> Self {
         let Expressed { constant, linear, error, curvature, bend } = function;
         let mut matrix = curvature.unwrap_or_else(|| Matrix::zero(linear.len()));

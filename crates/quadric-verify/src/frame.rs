@@ -3,9 +3,10 @@
 //! Every feasible `x` is `origin + basis · z + r` for some `z`, with `|rᵢ| ≤ blurᵢ · ‖y‖`. Errors are
 //! kept as multiples of `‖y‖ ≥ 1` or of its square, so that they are bounded before the set is.
 
-use crate::Error;
 use crate::definite::Matrix;
+use crate::error::Error;
 use crate::input::Input;
+use crate::memory;
 use crate::polynomial::{ONE, Polynomial};
 use crate::problem::Problem;
 use crate::rounding::{Interval, Size, add_multiple};
@@ -17,13 +18,39 @@ pub(crate) struct Frame {
     /// The length of `y`.
     pub order: usize,
     origin: Vec<f64>,
-    /// The rows of the basis, each with a zero for `y₀`, and their norms.
-    basis: Vec<Vec<f64>>,
+    /// The rows of the basis, and their norms.
+    basis: Vec<BasisRow>,
     lengths: Vec<Size>,
     blur: Vec<Size>,
-    /// For a variable that a minimiser has at a bound: its coordinate, and the two values of that.
-    pub extremes: Vec<Option<(usize, [Interval; 2])>>,
+    pub extremes: Vec<Extreme>,
 }
+
+/// A row as it was written, so that its zeros take no memory. That for `y₀` is always one of them.
+struct BasisRow {
+    start: usize,
+    entries: Vec<f64>,
+}
+
+impl BasisRow {
+    fn read(input: &mut Input, order: usize) -> Result<Self, Error> {
+        let start = 1 + input.index(order, "coordinate")?;
+        let entries = input.vector(0..=order - start)?;
+        input.keep(memory::vector::<f64>(entries.len()))?;
+        Ok(Self { start, entries })
+    }
+
+    /// Each with its coordinate.
+    fn nonzeros(&self) -> impl Iterator<Item = (usize, f64)> {
+        (self.start..).zip(self.entries.iter().copied()).filter(|pair| pair.1 != 0.0)
+    }
+
+    fn add_to(&self, sum: &mut [f64], factor: f64) {
+        add_multiple(&mut sum[self.start..], factor, &self.entries);
+    }
+}
+
+/// For a variable that a minimiser has at a bound: its coordinate, and the two values of that.
+type Extreme = Option<(usize, [Interval; 2])>;
 
 /// A function `constant + linear'y + y' curvature y`, to within `error · ‖y‖ + bend · ‖y‖²`.
 pub(crate) struct Expressed {
@@ -47,15 +74,18 @@ impl Frame {
         let size = problem.bounds.len();
         let independent = input.list(size, |input| input.index(size, "variable"))?;
         let order = 1 + independent.len();
-        input.reserve(size + order, order + 16)?;
         let origin = input.vector(size..=size)?;
-        let mut basis = vec![vec![0.0; order]; size];
-        for row in &mut basis {
-            let start = 1 + input.index(order, "coordinate")?;
-            let entries = input.vector(0..=order - start)?;
-            row[start..][..entries.len()].copy_from_slice(&entries);
+        // The origin, lengths and blur; the basis; and the extremes.
+        input.keep(
+            3 * memory::vector::<f64>(size)
+                + memory::vector::<BasisRow>(size)
+                + memory::vector::<Extreme>(size),
+        )?;
+        let mut basis = Vec::with_capacity(size);
+        for _ in 0..size {
+            basis.push(BasisRow::read(input, order)?);
         }
-        let lengths: Vec<Size> = basis.iter().map(|row| Size::norm(row)).collect();
+        let lengths: Vec<Size> = basis.iter().map(|row| Size::norm(&row.entries)).collect();
         // For want of better: `r` is the whole step from the origin, less the basis's part.
         let blur =
             (0..size).map(|i| (problem.bounds[i] - Interval::exact(origin[i])).size() + lengths[i]);
@@ -71,22 +101,21 @@ impl Frame {
         let constrained = problem.constrained();
         for (k, &i) in (1..).zip(&independent) {
             // A triangle with no zero on its diagonal reaches any values of these variables exactly.
-            let row = &frame.basis[i];
-            input.require(
-                row.iter().position(|&entry| entry != 0.0) == Some(k),
-                "the basis is not triangular",
-            )?;
+            let mut nonzeros = frame.basis[i].nonzeros();
+            let Some((_, diagonal)) = nonzeros.next().filter(|first| first.0 == k) else {
+                return Err(input.reject("the basis is not triangular"));
+            };
+            let is_alone = nonzeros.next().is_none();
             frame.blur[i] = Size::default();
 
             // With the others held, a concave objective is least at one end.
             let is_concave = problem.objective.coefficient([i, i]).upper <= 0.0;
             let Interval { lower, upper } = problem.bounds[i];
-            let is_alone = row[k + 1..].iter().all(|&entry| entry == 0.0);
             if is_concave && is_alone && !constrained[i] && lower.is_finite() && upper.is_finite() {
                 let step = |end: f64| Interval::exact(end) - Interval::exact(frame.origin[i]);
                 frame.extremes[i] = Some((
                     k,
-                    [lower, upper].map(|end| step(end) * Interval::exact(row[k]).reciprocal()),
+                    [lower, upper].map(|end| step(end) * Interval::exact(diagonal).reciprocal()),
                 ));
             }
         }
@@ -98,18 +127,24 @@ impl Frame {
     fn read_equations(&mut self, input: &mut Input, problem: &Problem) -> Result<(), Error> {
         let size = problem.bounds.len();
         let dependent = input.list(size, |input| input.index(size, "variable"))?;
-        input.reserve(dependent.len(), 8 * size)?;
         dependent.iter().for_each(|&i| self.blur[i] = Size::default());
-        let mut equations = Vec::new();
+        let (mut equations, mut bytes) = (Vec::new(), 0);
         for &variable in &dependent {
             let mut weights = Polynomial::default();
             input.each(|input| {
                 let row = &problem.rows[input.index(problem.rows.len(), "row")?];
+                input.require(
+                    row.function.products().next().is_none(),
+                    "an equation is not linear",
+                )?;
                 let weight = Interval::exact(input.number()?);
                 weights.add_multiple(weight, &row.function);
                 weights.add_term([ONE, ONE], -weight * row.range);
-                input.require(row.function.products().next().is_none(), "an equation is not linear")
+                Ok(())
             })?;
+            // Until here it has been one of the step's work vectors.
+            bytes += weights.bytes() + memory::pushed::<Equation>();
+            input.reserve_scratch(bytes)?;
             let zero = self.express(&weights, 1.0, 0.0);
             let rest = zero.constant.size() + Size::norm(&zero.linear) + zero.error;
             equations.push(Equation { variable, weights, rest });
@@ -134,7 +169,7 @@ impl Frame {
 
     /// Whether `−z` is as good as `z`, for every feasible point of `problem`.
     pub fn is_even(&self, problem: &Problem) -> bool {
-        let moves = |i: usize| self.basis[i].iter().any(|&entry| entry != 0.0);
+        let moves = |i: usize| self.basis[i].nonzeros().next().is_some();
         self.origin.iter().all(|&entry| entry == 0.0) && problem.is_even(moves)
     }
 
@@ -147,25 +182,27 @@ impl Frame {
         let (mut linear, mut error) = (vec![0.0; self.order], Size::default());
         for (i, &slope) in slopes.iter().enumerate().filter(|pair| *pair.1 != Interval::default()) {
             let (slope, radius) = (factor * slope).split();
-            add_multiple(&mut linear, slope, &self.basis[i]);
+            self.basis[i].add_to(&mut linear, slope);
             error += (radius + rounding * Size::of(slope)) * self.lengths[i];
             error += (radius + Size::of(slope)) * self.blur[i];
         }
 
-        let products: Vec<_> = function.products().collect();
-        let mut curvature = (!products.is_empty()).then(|| Matrix::zero(self.order));
+        let mut products = function.products().peekable();
+        let mut curvature = products.peek().map(|_| Matrix::zero(self.order));
         let mut bend = Size::default();
-        for products in products.chunk_by(|a, b| a.0[0] == b.0[0]) {
-            let (i, mut image) = (products[0].0[0], vec![0.0; self.order]);
+        while let (Some(&([i, _], _)), Some(matrix)) = (products.peek(), &mut curvature) {
+            let mut image = vec![0.0; self.order];
             let (mut slip, mut reach) = (Size::default(), Size::default());
-            for &([_, j], coefficient) in products {
+            while let Some(([_, j], coefficient)) = products.next_if(|term| term.0[0] == i) {
                 let (coefficient, radius) = (factor * coefficient).split();
                 let size = Size::of(coefficient) + radius;
-                add_multiple(&mut image, coefficient, &self.basis[j]);
+                self.basis[j].add_to(&mut image, coefficient);
                 slip += (radius + rounding * size) * self.lengths[j] + size * self.blur[j];
                 reach += size * (self.lengths[j] + self.blur[j]);
             }
-            curvature.iter_mut().for_each(|matrix| matrix.add_product(1.0, &self.basis[i], &image));
+            for (k, entry) in self.basis[i].nonzeros() {
+                add_multiple(matrix.row_mut(k), entry, &image);
+            }
             bend += self.lengths[i] * slip + self.blur[i] * reach;
         }
         let curvature = curvature.as_ref().map(Matrix::symmetrised);

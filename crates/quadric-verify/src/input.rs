@@ -1,26 +1,27 @@
-//! The numbers that a certificate is made of, and the limits on its size.
+//! The numbers that a certificate is made of.
 
 use std::io::{ErrorKind, Read};
 use std::ops::RangeInclusive;
 
-use crate::Error;
+use crate::error::Error;
+use crate::memory::Memory;
 
 const SIGNATURE: &[u8] = b"quadric certificate ";
 const VERSION: &[u8] = b"1\n";
-/// The words of eight bytes that a certificate may make the checker keep: 4 GiB.
-const MAX_WORDS: usize = 1 << 29;
+/// A stated length is believed up to here. Beyond it, a vector grows as its entries are read.
+const TRUSTED_LENGTH: usize = 1024;
 
 pub(crate) struct Input<'a> {
     reader: &'a mut dyn Read,
     position: u64,
     /// Where the current step began, which is also the name of anything that it makes.
     pub step: u64,
-    words: usize,
+    memory: Memory,
 }
 
 impl<'a> Input<'a> {
-    pub fn new(reader: &'a mut dyn Read) -> Self {
-        Self { reader, position: 0, step: 0, words: 0 }
+    pub fn new(reader: &'a mut dyn Read, memory: Memory) -> Self {
+        Self { reader, position: 0, step: 0, memory }
     }
 
     pub fn reject(&self, reason: impl Into<String>) -> Error {
@@ -31,10 +32,14 @@ impl<'a> Input<'a> {
         if holds { Ok(()) } else { Err(self.reject(reason)) }
     }
 
-    /// Must be asked before memory is kept.
-    pub fn reserve(&mut self, count: usize, words_each: usize) -> Result<(), Error> {
-        self.words = self.words.saturating_add(count.saturating_mul(words_each));
-        self.require(self.words <= MAX_WORDS, "checking it would take over 4 GiB")
+    /// See [`Memory::keep`].
+    pub fn keep(&mut self, bytes: u64) -> Result<(), Error> {
+        self.memory.keep(bytes).map_err(|reason| self.reject(reason))
+    }
+
+    /// See [`Memory::reserve_scratch`].
+    pub fn reserve_scratch(&mut self, bytes: u64) -> Result<(), Error> {
+        self.memory.reserve_scratch(bytes).map_err(|reason| self.reject(reason))
     }
 
     pub fn header(&mut self, variables: usize, rows: usize) -> Result<(), Error> {
@@ -126,7 +131,11 @@ impl<'a> Input<'a> {
             0 => self.bytes().map(f64::from_le_bytes),
             _ => self.bytes().map(|bytes| f64::from(f32::from_le_bytes(bytes))),
         };
-        let vector = (0..length).map(|_| entry()).collect::<Result<Vec<_>, _>>()?;
+        let mut vector = Vec::with_capacity(length.min(TRUSTED_LENGTH));
+        for _ in 0..length {
+            vector.push(entry()?);
+        }
+        vector.shrink_to_fit();
         self.require(vector.iter().all(|entry| entry.is_finite()), "a number is NaN or infinite")?;
         Ok(vector)
     }

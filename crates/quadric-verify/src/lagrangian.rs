@@ -3,11 +3,15 @@
 //! If `goal − level − Σ multiples ≥ −deficit · ‖y‖²` for all `y`, then wherever the inequalities
 //! hold, `goal ≥ level − deficit · ‖y‖²`.
 
-use crate::Error;
 use crate::definite::Matrix;
+use crate::error::Error;
 use crate::facts::{Facts, Form, Quadric};
 use crate::input::Input;
 use crate::rounding::{Interval, Size, add_multiple};
+
+/// The matrices that are held at once: the sum, its symmetric part, that on the free coordinates, and
+/// the Cholesky factor. No other use of a frame needs as many.
+pub(crate) const SCRATCH_MATRICES: u64 = 4;
 
 pub(crate) enum Goal {
     Objective,

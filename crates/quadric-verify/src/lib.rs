@@ -1,10 +1,14 @@
 #![doc = include_str!("../README.md")]
 
+#[cfg(test)]
+mod accounting;
 mod definite;
+mod error;
 mod facts;
 mod frame;
 mod input;
 mod lagrangian;
+mod memory;
 mod point;
 mod polynomial;
 mod problem;
@@ -12,11 +16,13 @@ mod rounding;
 mod steps;
 mod tree;
 
-use std::io::{self, BufReader, Read};
+use std::io::{BufReader, Read};
 
 use quadric_model::Model;
 
+pub use error::Error;
 use input::Input;
+use memory::Memory;
 use rounding::Interval;
 
 /// What a certificate proves, in the model's own sense.
@@ -45,27 +51,13 @@ impl Proof {
     }
 }
 
-/// Why nothing is proved.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The certificate is malformed, has a false step, or falls short of its own claim.
-    #[error("the certificate is rejected at byte {position}: {reason}")]
-    Rejected {
-        /// Where the step at fault begins.
-        position: u64,
-        /// What is wrong with it.
-        reason: String,
-    },
-    /// The reader failed.
-    #[error("the certificate cannot be read: {0}")]
-    Unreadable(#[source] io::Error),
-}
-
 /// Checks `certificate` against `model`, reading it once from start to end.
 pub fn verify(model: &Model, certificate: impl Read) -> Result<Proof, Error> {
-    let mut reader = BufReader::new(certificate);
-    let mut input = Input::new(&mut reader);
+    verify_within(model, &mut BufReader::new(certificate), memory::LIMIT)
+}
+
+fn verify_within(model: &Model, reader: &mut dyn Read, memory_limit: u64) -> Result<Proof, Error> {
+    let mut input = Input::new(reader, Memory::new(memory_limit));
     input.header(model.bounds().len(), model.rows().len())?;
     let (bound, leaves) = steps::follow(model, &mut input)?;
 

@@ -5,12 +5,17 @@ use std::collections::BTreeMap;
 use quadric_model::Quadratic;
 
 use crate::definite::Matrix;
+use crate::memory;
 use crate::rounding::{Interval, LongSum, Size};
 
 /// Stands for the constant 1 in a monomial, so that every monomial is a pair.
 pub(crate) const ONE: usize = usize::MAX;
 /// With a unit diagonal, a Hessian whose eigenvalues are above this is shown to be definite.
 const DEFINITE: f64 = 1e-9;
+/// A B-tree's first node, which has room for 11 terms, and the row that holds it.
+const ROOT_BYTES: u64 = 512;
+/// A term of 32 bytes, in nodes that may be half empty, or in the lists that they are sorted from.
+pub(crate) const TERM_BYTES: u64 = 112;
 
 /// The coefficient of each monomial `[i, j]`, where `i ≤ j`.
 #[derive(Clone, Default, PartialEq)]
@@ -22,6 +27,15 @@ impl Polynomial {
         let linear = function.linear().map(|(i, a)| (i, ONE, a));
         let terms = function.products().chain(linear).chain([(ONE, ONE, function.constant())]);
         Self(terms.map(|(i, j, a)| ([i, j], Interval::exact(sign * a))).collect())
+    }
+
+    /// The most memory that a polynomial of so many terms takes.
+    pub fn bytes_for(terms: usize) -> u64 {
+        ROOT_BYTES + terms as u64 * TERM_BYTES
+    }
+
+    pub fn bytes(&self) -> u64 {
+        Self::bytes_for(self.0.len())
     }
 
     pub fn variable(i: usize) -> Self {
@@ -89,6 +103,11 @@ impl Polynomial {
             slopes[i] += if j == ONE { coefficient } else { coefficient * bounds[j] };
         }
         slopes
+    }
+
+    /// The matrix that [`is_concave`](Self::is_concave) makes, and its Cholesky factor.
+    pub fn concavity_scratch(&self) -> u64 {
+        memory::matrix(self.products().filter(|([i, j], _)| i == j).count()).saturating_mul(2)
     }
 
     /// Whether `factor` times it is shown to be concave.

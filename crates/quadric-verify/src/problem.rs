@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use quadric_model::Model;
 
+use crate::memory;
 use crate::polynomial::{ONE, Polynomial};
 use crate::rounding::Interval;
 
@@ -41,6 +42,21 @@ impl Problem {
             bounds: model.bounds().iter().copied().map(interval).collect(),
             rows: rows.collect(),
         }
+    }
+
+    /// The most memory that [`new`](Self::new) takes.
+    pub fn bytes_for(model: &Model) -> u64 {
+        let functions = model.rows().iter().map(|row| row.function()).chain([model.objective()]);
+        let terms =
+            functions.map(|function| function.linear().len() + function.products().len() + 1);
+        terms.map(Polynomial::bytes_for).sum::<u64>()
+            + memory::vector::<Interval>(model.bounds().len())
+    }
+
+    pub fn bytes(&self) -> u64 {
+        let functions = self.rows.iter().map(|row| &row.function).chain([&self.objective]);
+        functions.map(Polynomial::bytes).sum::<u64>()
+            + memory::vector::<Interval>(self.bounds.len())
     }
 
     pub fn has_crossed_limits(&self) -> bool {

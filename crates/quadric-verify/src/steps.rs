@@ -2,18 +2,21 @@
 
 use quadric_model::Model;
 
-use crate::Error;
+use crate::error::Error;
 use crate::facts::{Facts, Form, Quadric};
 use crate::frame::Frame;
 use crate::input::Input;
-use crate::lagrangian::{Goal, Lagrangian};
-use crate::polynomial::Polynomial;
+use crate::lagrangian::{Goal, Lagrangian, SCRATCH_MATRICES};
+use crate::memory;
+use crate::polynomial::{Polynomial, TERM_BYTES};
 use crate::problem::{Problem, Row};
 use crate::rounding::Interval;
 use crate::tree::{Forest, Restriction};
 
-/// The words that a term of a polynomial, or a fact apart from its numbers, is reckoned to take.
-const OVERHEAD: usize = 16;
+/// A block apart from its functions: its places in four growing lists, and its five smallest tables.
+const BLOCK_BYTES: u64 = 1024;
+/// A variable of a block: its place in the list that is read, its bounds, and its new index.
+const MEMBER_BYTES: u64 = 96;
 
 /// The points of a block whose objective is at most `ceiling`.
 #[derive(Clone, Copy)]
@@ -34,6 +37,8 @@ struct Checker {
     /// Each with its best bound so far.
     blocks: Vec<(Problem, f64)>,
     argument: Option<Argument>,
+    /// What the largest argument so far was charged. Each takes the place of the last.
+    argument_bytes: u64,
     frames: Vec<(Scope, Facts)>,
     forest: Forest,
     leaves: u64,
@@ -41,9 +46,18 @@ struct Checker {
 
 /// Follows the steps up to the point. Returns the lower bound that they prove, and the leaves.
 pub(crate) fn follow(model: &Model, input: &mut Input) -> Result<(f64, u64), Error> {
+    input.keep(memory::FIXED + memory::WORK_VECTORS * model.bounds().len() as u64)?;
+    input.keep(Problem::bytes_for(model))?;
     let (blocks, frames, forest) = Default::default();
-    let mut checker =
-        Checker { whole: Problem::new(model), blocks, argument: None, frames, forest, leaves: 0 };
+    let mut checker = Checker {
+        whole: Problem::new(model),
+        blocks,
+        argument: None,
+        argument_bytes: 0,
+        frames,
+        forest,
+        leaves: 0,
+    };
     loop {
         match input.letter()? {
             letter @ (b'M' | b'E' | b'X') => checker.simplify(letter, input),
@@ -72,7 +86,14 @@ impl Checker {
                 input.index(rows, "row")?,
                 input.flag()?,
             ),
-            b'E' => self.whole.eliminate(variable(input)?, input.index(rows, "row")?),
+            b'E' => {
+                let (variable, row) = (variable(input)?, input.index(rows, "row")?);
+                let Problem { objective, rows, .. } = &self.whole;
+                let added =
+                    rows[row].function.terms().filter(|term| !objective.0.contains_key(&term.0));
+                input.keep(added.count() as u64 * TERM_BYTES)?;
+                self.whole.eliminate(variable, row)
+            }
             _ => self.whole.fix(&input.list(size, |input| Ok((variable(input)?, input.flag()?)))?),
         };
         outcome.map_err(|reason| input.reject(reason))
@@ -83,14 +104,17 @@ impl Checker {
         let (size, rows) = (self.whole.bounds.len(), &self.whole.rows);
         let members = input.list(size + 1, |input| {
             let variables = input.list(size, |input| input.index(size, "variable"))?;
-            input.reserve(variables.len(), OVERHEAD)?;
+            input.keep(
+                BLOCK_BYTES + Polynomial::bytes_for(0) + MEMBER_BYTES * variables.len() as u64,
+            )?;
             let rows = input.list(rows.len(), |input| {
                 let row = input.index(rows.len(), "row")?;
-                input.reserve(1 + rows[row].function.0.len(), OVERHEAD)?;
+                input.keep(rows[row].function.bytes() + memory::pushed::<(usize, bool)>())?;
                 Ok((row, input.flag()?))
             })?;
             Ok((variables, rows))
         })?;
+        input.keep(self.whole.objective.bytes())?;
         let blocks = self.whole.split(&members).map_err(|reason| input.reject(reason))?;
         self.blocks = blocks.into_iter().map(|block| (block, f64::NEG_INFINITY)).collect();
         Ok(())
@@ -99,7 +123,11 @@ impl Checker {
     fn open(&mut self, input: &mut Input) -> Result<(), Error> {
         let (block, ceiling) =
             (input.index(self.blocks.len(), "block")?, input.option(Input::number)?);
-        let mut problem = self.blocks[block].0.clone();
+        let original = &self.blocks[block].0;
+        let bytes = original.bytes() + ceiling.map_or(0, |_| original.objective.bytes());
+        input.keep(bytes.saturating_sub(self.argument_bytes))?;
+        (self.argument, self.argument_bytes) = (None, bytes.max(self.argument_bytes));
+        let mut problem = original.clone();
         problem.rows.extend(ceiling.map(|upper| Row {
             function: problem.objective.clone(),
             range: Interval { upper, ..Interval::ALL },
@@ -132,10 +160,15 @@ impl Checker {
     }
 
     fn add_frame(&mut self, input: &mut Input) -> Result<(), Error> {
-        let Argument { scope, problem, frame } = current(&mut self.argument, input)?;
-        *frame = Some(self.frames.len());
-        self.forest.add_root(input.step, self.frames.len());
-        self.frames.push((*scope, Facts::new(Frame::read(input, problem)?, &problem.objective)));
+        let Argument { scope, problem, frame: latest } = current(&mut self.argument, input)?;
+        let frame = Frame::read(input, problem)?;
+        // Every later step in this frame counts on this scratch.
+        input.reserve_scratch(memory::matrix(frame.order).saturating_mul(SCRATCH_MATRICES))?;
+        let facts = Quadric::bytes(frame.order) + Form::bytes(frame.order);
+        input.keep(facts + memory::pushed::<(Scope, Facts)>())?;
+        *latest = Some(self.frames.len());
+        self.forest.add_root(input, self.frames.len())?;
+        self.frames.push((*scope, Facts::new(frame, &problem.objective)));
         Ok(())
     }
 
@@ -144,12 +177,16 @@ impl Checker {
         let Argument { problem, frame, .. } = current(&mut self.argument, input)?;
         let facts = &mut self.frames[frame.ok_or_else(|| input.reject("there is no frame"))?].1;
         let order = facts.frame.order;
-        input.reserve(order + OVERHEAD, if matches!(letter, b'Q' | b'A') { order } else { 1 })?;
         match letter {
             b'L' | b'Q' => add_constraint(letter, input, problem, facts)?,
-            b'D' => facts.forms.push(facts.read_sum(input, Form::exact(vec![0.0; order]))?),
+            b'D' => {
+                let sum = facts.read_sum(input, Form::exact(vec![0.0; order]))?;
+                input.keep(Form::bytes(order))?;
+                facts.forms.push(sum);
+            }
             b'A' => {
                 let trace = Lagrangian::read(input, facts, &[], Goal::Ball)?.trace();
+                input.keep(Quadric::bytes(order))?;
                 facts.enclose(
                     trace.ok_or_else(|| input.reject("the constraints do not imply the ball"))?,
                 );
@@ -174,9 +211,9 @@ impl Checker {
     fn branch(&mut self, letter: u8, input: &mut Input) -> Result<(), Error> {
         let (node, frame) = self.forest.read_node(input)?;
         let Frame { order, extremes, .. } = &self.frames[frame].1.frame;
-        input.reserve(2, order + OVERHEAD)?;
         let children = if letter == b'S' {
-            Restriction::sides(input.vector(*order..=*order)?)
+            let form = input.vector(*order..=*order)?;
+            Restriction::sides(input, form)?
         } else {
             let extreme = extremes[input.index(extremes.len(), "variable")?];
             let (coordinate, values) =
@@ -190,13 +227,13 @@ impl Checker {
     fn mirror(&mut self, input: &mut Input) -> Result<(), Error> {
         let (node, frame) = self.forest.read_node(input)?;
         let (scope, Facts { frame, .. }) = &self.frames[frame];
-        input.reserve(2, frame.order + OVERHEAD)?;
         let form = input.vector(frame.order..=frame.order)?;
         let is_even = form[0] == 0.0
             && self.forest.is_root(node)
             && frame.is_even(&self.blocks[scope.block].0);
         input.require(is_even, "the two sides need not mirror each other")?;
-        self.forest.branch(input, node, Restriction::sides(form))?;
+        let children = Restriction::sides(input, form)?;
+        self.forest.branch(input, node, children)?;
         self.forest.raise(input.step + 1, f64::INFINITY);
         Ok(())
     }
@@ -254,13 +291,17 @@ fn add_constraint(
     };
     let limit = if factor > 0.0 { limit.min(range.lower) } else { limit.max(range.upper) };
     input.require(limit.is_finite(), "the constraint has no limit on that side")?;
-    let expressed = facts.frame.express(function, factor, limit);
     if letter == b'L' {
-        facts.forms.push(Form::of(expressed));
+        input.keep(Form::bytes(facts.frame.order))?;
+        facts.forms.push(Form::of(facts.frame.express(function, factor, limit)));
     } else {
         let tests_concavity = input.flag()?;
-        input.reserve(usize::from(tests_concavity) * problem.bounds.len(), problem.bounds.len())?;
-        facts.quadrics.push(Quadric::of(expressed, tests_concavity && function.is_concave(factor)));
+        input.keep(Quadric::bytes(facts.frame.order))?;
+        if tests_concavity {
+            input.reserve_scratch(function.concavity_scratch())?;
+        }
+        let is_concave = tests_concavity && function.is_concave(factor);
+        facts.quadrics.push(Quadric::of(facts.frame.express(function, factor, limit), is_concave));
     }
     Ok(())
 }

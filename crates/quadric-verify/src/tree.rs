@@ -3,13 +3,16 @@
 
 use std::collections::BTreeMap;
 
-use crate::Error;
+use crate::error::Error;
 use crate::facts::Form;
 use crate::input::Input;
+use crate::memory;
 use crate::rounding::Interval;
 
 /// Far deeper than any search goes. Each leaf walks up to its root.
 const MAX_DEPTH: usize = 10_000;
+/// A node and its name, in a B-tree whose own nodes may be under half full.
+const NODE_BYTES: u64 = 3 * size_of::<(u64, Node)>() as u64;
 
 pub(crate) enum Restriction {
     /// A form is not negative.
@@ -19,9 +22,10 @@ pub(crate) enum Restriction {
 }
 
 impl Restriction {
-    pub fn sides(form: Vec<f64>) -> [Self; 2] {
+    pub fn sides(input: &mut Input, form: Vec<f64>) -> Result<[Self; 2], Error> {
+        input.keep(2 * memory::vector::<f64>(form.len()))?;
         let opposite = form.iter().map(|entry| -entry).collect();
-        [form, opposite].map(|form| Self::Side(Form::exact(form)))
+        Ok([form, opposite].map(|form| Self::Side(Form::exact(form))))
     }
 }
 
@@ -44,8 +48,10 @@ pub(crate) struct Path<'a> {
 }
 
 impl Forest {
-    pub fn add_root(&mut self, name: u64, frame: usize) {
-        self.0.insert(name, Node { frame, depth: 0, parent: None, bound: f64::NEG_INFINITY });
+    pub fn add_root(&mut self, input: &mut Input, frame: usize) -> Result<(), Error> {
+        input.keep(NODE_BYTES + memory::pushed::<(usize, f64)>())?;
+        self.0.insert(input.step, Node { frame, depth: 0, parent: None, bound: f64::NEG_INFINITY });
+        Ok(())
     }
 
     /// The name of a node, and its frame.
@@ -59,7 +65,7 @@ impl Forest {
     /// A node may be branched more than once; each pair of children covers it.
     pub fn branch(
         &mut self,
-        input: &Input,
+        input: &mut Input,
         parent: u64,
         children: [Restriction; 2],
     ) -> Result<(), Error> {
@@ -69,6 +75,7 @@ impl Forest {
             let is_new = self.path(parent).held.iter().all(|pair| pair.0 != coordinate);
             input.require(is_new, "it holds a variable twice")?;
         }
+        input.keep(2 * NODE_BYTES)?;
         for (name, restriction) in (input.step..).zip(children) {
             let parent = Some((parent, restriction));
             self.0.insert(name, Node { frame, depth, parent, bound: f64::NEG_INFINITY });

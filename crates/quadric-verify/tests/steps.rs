@@ -208,6 +208,9 @@ fn depth_and_memory_are_limited() {
     model.variables("x", size, ..);
     let model = model.build().unwrap();
     let all: String = (0..size).map(|i| format!(" {i}")).collect();
-    let huge = assemble(&model, &format!("B 1 {size}{all} 0  O 0 0  F {size}{all}"));
+    let origin = vec!["0"; size].join(",");
+    let identity: String = (0..size).map(|i| format!(" {i} [1]")).collect();
+    let frame = format!("F {size}{all} [{origin}]{identity} 0");
+    let huge = assemble(&model, &format!("B 1 {size}{all} 0  O 0 0  {frame}"));
     assert!(verify(&model, &huge[..]).unwrap_err().to_string().contains("4 GiB"));
 }
