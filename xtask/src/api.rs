@@ -7,8 +7,8 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-use crate::shell::{command, output, packages};
-use crate::{Outcome, workspace_root};
+use crate::outcome::Outcome;
+use crate::shell::{command, output, packages, workspace_root};
 
 const LISTS: [&str; 2] =
     ["crates/quadric-cli/tests/interface.txt", "crates/quadric-py/tests/interface.txt"];

@@ -5,8 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::shell::{command, output, packages, python};
-use crate::{Outcome, workspace_root};
+use crate::outcome::Outcome;
+use crate::shell::{command, output, packages, python, workspace_root};
 
 /// Its maximum is 4, as is the answer of every program below.
 const MODEL: &str = "Maximize\n [ 8 x * y ] / 2\nSubject To\n [ x^2 + 4 y^2 ] <= 4\nEnd\n";

@@ -1,8 +1,13 @@
 //! The rule that keeps each crate useful alone: it depends only on lower layers.
 
+use std::fs;
+use std::path::Path;
+
 use serde_json::Value;
 
-use crate::{Outcome, shell, workspace_root};
+use crate::imports;
+use crate::outcome::Outcome;
+use crate::shell::{self, workspace_root};
 
 const LAYERS: &[&[&str]] = &[
     &["quadric-core", "quadric-factor", "quadric-linop"],
@@ -27,12 +32,22 @@ const BACK_ENDS: [&str; 2] = ["faer", "ndarray-linalg"];
 
 pub fn run() -> Outcome {
     let packages = shell::packages(workspace_root())?;
-    let faults: Vec<String> = packages.iter().flat_map(faults).collect();
+    let mut faults: Vec<String> = packages.iter().flat_map(faults).collect();
+    for root in packages.iter().flat_map(roots) {
+        faults.extend(imports::cycles(root, &|file| fs::read_to_string(file))?);
+    }
     if !faults.is_empty() {
         return Err(faults.join("\n       ").into());
     }
-    println!("{} crates keep to their layers", packages.len());
+    println!("{} crates keep to their layers, with no cycle of imports", packages.len());
     Ok(())
+}
+
+/// The root file of each of a package's targets, other than its tests.
+fn roots(package: &Value) -> impl Iterator<Item = &Path> {
+    let targets = package["targets"].as_array().into_iter().flatten();
+    let targets = targets.filter(|target| target["kind"][0] != "test");
+    targets.filter_map(|target| target["src_path"].as_str()).map(Path::new)
 }
 
 fn layer(name: &str) -> Option<usize> {

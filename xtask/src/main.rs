@@ -3,20 +3,19 @@
 mod api;
 mod bench;
 mod dist;
+mod imports;
 mod layers;
+mod outcome;
 mod shell;
 
-use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
 
-type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
-
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Check that every crate depends only on lower layers
+    /// Check that every crate depends only on lower layers, and that no files import in a cycle
     Layers,
     /// Fail if the public interface breaks that of a commit
     Api {
@@ -43,8 +42,4 @@ fn main() -> ExitCode {
         eprintln!("error: {failure}");
     }
     ExitCode::from(u8::from(outcome.is_err()))
-}
-
-fn workspace_root() -> &'static Path {
-    Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
 }

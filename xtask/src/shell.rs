@@ -5,7 +5,7 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 /// The lines of a failed program's errors that are passed on.
 const LAST_LINES: usize = 12;
@@ -44,4 +44,8 @@ pub fn python(home: &Path) -> Outcome<std::path::PathBuf> {
         output(Command::new("python3").args(["-m", "venv"]).arg(home))?;
     }
     Ok(python)
+}
+
+pub fn workspace_root() -> &'static Path {
+    Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
 }

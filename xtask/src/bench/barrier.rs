@@ -11,7 +11,7 @@ use quadric_local::smooth::{Limits, Options, Status};
 use quadric_model::{Interval, Model, Quadratic};
 
 use super::table::Table;
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 /// What each condition must be met to: the method's default tolerance.
 const TOLERANCE: f64 = 1e-6;

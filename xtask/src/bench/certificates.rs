@@ -7,7 +7,7 @@ use quadric::{Global, Limits, Model, Options, Solver, Status};
 
 use super::suite::{Settings, figure, geometric_mean};
 use super::table::Table;
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 /// The proved interval may be this much wider than the gap asked for.
 const WIDENING: f64 = 1.1;

@@ -8,7 +8,7 @@ use quadric_testgen::trs::{laplacian, laplacian_eigenvalues};
 use super::memory::peak_bytes;
 use super::peer::Peer;
 use super::table::Table;
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 /// Two of the six are double.
 const COUNT: usize = 6;

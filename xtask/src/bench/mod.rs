@@ -18,7 +18,7 @@ mod threads;
 mod trs;
 mod zhao_xing;
 
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 #[derive(clap::Subcommand)]
 pub enum Bench {

@@ -5,8 +5,8 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::shell::{output, python};
-use crate::{Outcome, workspace_root};
+use crate::outcome::Outcome;
+use crate::shell::{output, python, workspace_root};
 
 const SINGLE_THREADED: [(&str, &str); 2] =
     [("OMP_NUM_THREADS", "1"), ("OPENBLAS_NUM_THREADS", "1")];

@@ -7,7 +7,7 @@ use quadric_testgen::zhao_xing::{bqp, ecqp};
 use super::memory::peak_bytes;
 use super::suite::figure;
 use super::table::Table;
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 const BLOCKS: u64 = 100;
 const BLOCK_SIZE: usize = 20;

@@ -7,7 +7,7 @@ use std::time::Duration;
 use quadric::{Gap, Limits, Model, Options};
 use quadric_testgen::{hager_phan, zhao_xing};
 
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 #[derive(clap::Args)]
 pub struct Settings {

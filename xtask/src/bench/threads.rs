@@ -6,7 +6,7 @@ use std::time::Duration;
 use quadric::{Limits, Options, Solution};
 
 use super::table::Table;
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 #[derive(clap::Args)]
 pub struct Arguments {

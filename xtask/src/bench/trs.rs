@@ -8,7 +8,8 @@ use quadric_trs::{Matrix, Options, Status, solve};
 use super::memory::peak_bytes;
 use super::peer::Peer;
 use super::table::Table;
-use crate::{Outcome, workspace_root};
+use crate::outcome::Outcome;
+use crate::shell::workspace_root;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -7,9 +7,9 @@ use quadric::{Gap, Interval, Model, Options, Quadratic, Sense, Solution, Status}
 use quadric_testgen::zhao_xing;
 use serde_json::Value;
 
-use crate::Outcome;
 use crate::bench::peer::Peer;
 use crate::bench::table::Table;
+use crate::outcome::Outcome;
 
 const GAP: f64 = 1e-6;
 /// Each solver may miss a row by 1e-6, and the multipliers magnify that.

@@ -7,7 +7,8 @@ use std::fs;
 use std::path::PathBuf;
 
 use super::peer::Peer;
-use crate::{Outcome, workspace_root};
+use crate::outcome::Outcome;
+use crate::shell::workspace_root;
 
 #[derive(clap::Args)]
 pub struct Arguments {

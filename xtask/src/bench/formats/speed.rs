@@ -10,10 +10,10 @@ use quadric::{Model, Quadratic};
 use serde_json::json;
 use sprs::TriMat;
 
-use crate::Outcome;
 use crate::bench::memory::peak_bytes;
 use crate::bench::peer::Peer;
 use crate::bench::table::Table;
+use crate::outcome::Outcome;
 
 const GROWTH: usize = 10;
 const REPEATS: usize = 3;

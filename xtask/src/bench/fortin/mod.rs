@@ -11,7 +11,7 @@ use quadric_trs::Method::{Auto, Dca, Fortin, Gltr, Martinez, MoreSorensen, Rendl
 use quadric_trs::{Method, Options, Region, Subproblem, Work};
 
 use super::table::Table;
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 /// The relative error allowed in an objective or a multiplier.
 const ACCURACY: f64 = 1e-9;

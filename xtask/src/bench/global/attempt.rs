@@ -4,9 +4,9 @@ use std::path::Path;
 
 use quadric::{Model, Status};
 
-use crate::Outcome;
 use crate::bench::peer::Peer;
 use crate::bench::suite::Settings;
+use crate::outcome::Outcome;
 
 pub const OURS: &str = "Quadric";
 /// A point within the tolerance can beat the optimum, by a multiple of that tolerance.

@@ -4,7 +4,7 @@ use ndarray::Array2;
 use quadric::{Interval, Model, Quadratic};
 use quadric_factor::Cholesky;
 
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 /// Keeps rounding from cutting off a point.
 const SPARE: f64 = 1.0 + 1e-7;

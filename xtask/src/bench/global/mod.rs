@@ -1,6 +1,7 @@
 //! The default engine against SCIP and Gurobi: the same models, gap, threads and time limit.
 
 mod attempt;
+mod heat;
 mod implied;
 mod profile;
 mod report;
@@ -9,12 +10,12 @@ use std::fs;
 use std::path::PathBuf;
 use std::sync::Mutex;
 
-use quadric::Model;
-
 use super::peer::Peer;
 use super::suite::{Settings, Suite};
-use crate::{Outcome, workspace_root};
+use crate::outcome::Outcome;
+use crate::shell::workspace_root;
 use attempt::Attempt;
+use heat::Heat;
 
 const PEERS: [(&str, &str); 2] = [("Gurobi", "gurobipy"), ("SCIP", "pyscipopt")];
 
@@ -34,15 +35,6 @@ pub struct Arguments {
     /// Where results.csv, results.md and profile.svg go [default: target/race]
     #[arg(long, value_name = "DIR")]
     output: Option<PathBuf>,
-}
-
-/// One model, with our attempt first.
-struct Heat<'a> {
-    suite: &'a str,
-    name: &'a str,
-    model: &'a Model,
-    has_peers: bool,
-    attempts: Vec<Attempt>,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {

@@ -2,8 +2,8 @@
 
 use plotters::prelude::*;
 
-use super::Heat;
-use crate::Outcome;
+use super::heat::Heat;
+use crate::outcome::Outcome;
 
 /// Told apart by any eye (Okabe and Ito 2008).
 const COLOURS: [RGBColor; 3] = [RGBColor(0, 114, 178), RGBColor(213, 94, 0), RGBColor(0, 158, 115)];

@@ -2,11 +2,11 @@
 
 use quadric::io::printable;
 
-use super::Heat;
 use super::attempt::Attempt;
-use crate::Outcome;
+use super::heat::Heat;
 use crate::bench::suite::{figure, geometric_mean};
 use crate::bench::table::Table;
+use crate::outcome::Outcome;
 
 /// Beyond so many, the losses are in the CSV file alone.
 const MAX_LOSSES: usize = 12;

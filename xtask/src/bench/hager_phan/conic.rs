@@ -9,8 +9,8 @@ use quadric_factor::Cholesky;
 use quadric_linop::Operator;
 use quadric_testgen::hager_phan::Program;
 
-use super::convex::Run;
-use crate::Outcome;
+use super::run::Run;
+use crate::outcome::Outcome;
 
 /// Solves `program` with Clarabel's defaults. The conversion is not timed.
 pub fn solve(program: &Program) -> Outcome<Run> {

@@ -4,15 +4,17 @@ use std::time::{Duration, Instant};
 
 use quadric::Limits;
 use quadric_convex::{
-    ConvexSet, GradientMethod, Options, Projection, QuadraticSolver, Solution, projected_gradient,
+    ConvexSet, GradientMethod, Options, Projection, QuadraticSolver, projected_gradient,
 };
 use quadric_core::Oracle;
 use quadric_linop::vector::{add_scaled, norm};
 use quadric_testgen::hager_phan::Program;
 
-use super::{conic, intersection, quadratic};
-use crate::Outcome;
+use super::conic;
+use super::convert::{intersection, quadratic};
+use super::run::Run;
 use crate::bench::table::Table;
+use crate::outcome::Outcome;
 
 pub const LEGEND: &str = "\
 Times are means in ms. A success has ‖P(x − ∇f) − x‖ ≤ 1e-4. Active counts the programs with a \
@@ -32,20 +34,6 @@ const PATIENCE: Duration = Duration::from_secs(5);
 const AGREEMENT: f64 = 1e-6;
 
 type Family = fn(usize, usize, u64) -> Result<Program, quadric_testgen::Error>;
-
-pub struct Run {
-    pub x: Vec<f64>,
-    pub objective: Option<f64>,
-    pub iterations: u64,
-    pub seconds: f64,
-}
-
-impl Run {
-    fn new(solution: Solution, started: Instant) -> Self {
-        let Solution { x, objective, iterations, .. } = solution;
-        Self { x, objective, iterations, seconds: started.elapsed().as_secs_f64() }
-    }
-}
 
 #[derive(Default)]
 struct Tally {

@@ -1,13 +1,14 @@
 //! Tables 7.1 to 7.4 of Hager and Phan (2009), with Clarabel in the place of SeDuMi.
 
 mod conic;
+mod convert;
 mod convex;
 mod nonconvex;
+mod run;
 
-use quadric_convex::{Intersection, Quadratic};
-use quadric_testgen::hager_phan::{self, Function};
+use quadric_testgen::hager_phan;
 
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 /// The paper's numbers of variables and of ellipsoids.
 #[rustfmt::skip]
@@ -54,14 +55,4 @@ pub fn run(arguments: &Arguments) -> Outcome {
         println!("Table 7.4: EBL on six ellipsoids\n\n{table}\n{}\n", nonconvex::LEGEND);
     }
     Ok(())
-}
-
-fn quadratic(function: &Function) -> Outcome<Quadratic> {
-    Ok(Quadratic::new(&function.hessian, &function.gradient, function.constant)?)
-}
-
-fn intersection(size: usize, constraints: &[Function]) -> Outcome<Intersection> {
-    constraints
-        .iter()
-        .try_fold(Intersection::new(size), |region, g| Ok(region.with(quadratic(g)?)?))
 }

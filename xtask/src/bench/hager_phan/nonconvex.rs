@@ -7,9 +7,9 @@ use quadric_ebl::{DualBound, Ebl, Problem};
 use quadric_ellipsoid::Ellipsoid;
 use quadric_testgen::hager_phan::{self, Program};
 
-use super::intersection;
-use crate::Outcome;
+use super::convert::intersection;
 use crate::bench::table::Table;
+use crate::outcome::Outcome;
 
 pub const LEGEND: &str = "\
 lb¹ and ub¹ are EBL's bounds at the root, and plain lb¹ is the same in the paper's coordinates, on the \

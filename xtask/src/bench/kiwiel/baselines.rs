@@ -5,7 +5,7 @@ use quadric_convex::simplex::SimplexQp;
 use quadric_ellipsoid::Cut;
 use quadric_linop::vector::{add_scaled, dot, norm};
 
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 pub type Function<'a> = &'a dyn Fn(&[f64], &mut [f64]) -> f64;
 

@@ -8,7 +8,7 @@ use std::cell::Cell;
 use quadric_bundle::{Cuts, Limits, Options, Solution, Status, Weight, minimise};
 
 use super::table::Table;
-use crate::Outcome;
+use crate::outcome::Outcome;
 use paper::Case;
 
 /// The most iterations that we accept, as a multiple of the paper's.

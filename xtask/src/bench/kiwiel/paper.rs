@@ -3,7 +3,7 @@
 use quadric_bundle::{Ellipsoid, Options};
 use quadric_testgen::nonsmooth::{self, Problem};
 
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 /// The γ of Example 8.7.
 pub const LOCALITY: f64 = 10.0;

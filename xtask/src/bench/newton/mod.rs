@@ -1,19 +1,18 @@
 //! Table 2.9 of Fortin (2004) with each subproblem method, and a race with `argmin`.
 
 mod peer;
+mod run;
 
 use std::time::{Duration, Instant};
 
-use quadric_linop::vector::norm;
 use quadric_local::newton::minimise;
 use quadric_local::smooth::{Limits, Method, Options, Status, with_hessian};
 use quadric_testgen::smooth::{Family, Problem};
 
 use super::table::Table;
-use crate::Outcome;
+use crate::outcome::Outcome;
+use run::{Run, TOLERANCE, is_stationary};
 
-/// Fortin's test (2.76): `‖∇f‖ ≤ TOLERANCE · (1 + |f|)`.
-const TOLERANCE: f64 = 1e-5;
 /// How many times faster than `argmin` the default must be, in geometric mean.
 const GOAL: f64 = 3.0;
 /// A quick run is repeated for this long, and its best time counts.
@@ -33,15 +32,6 @@ pub struct Arguments {
     /// Only the functions whose names hold this
     #[arg(long, default_value = "")]
     only: String,
-}
-
-/// How one solver did on one function.
-struct Run {
-    x: Vec<f64>,
-    iterations: u64,
-    seconds: f64,
-    /// Why it ended early, if it did.
-    failure: Option<String>,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
@@ -68,10 +58,6 @@ pub fn run(arguments: &Arguments) -> Outcome {
     } else {
         Ok(())
     }
-}
-
-fn is_stationary(value: f64, gradient: &[f64]) -> bool {
-    norm(gradient) <= TOLERANCE * (1.0 + value.abs())
 }
 
 fn ours(problem: &Problem, method: Method, limit: Duration) -> Outcome<Run> {

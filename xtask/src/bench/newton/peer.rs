@@ -13,13 +13,13 @@ use argmin_math::ArgminDot;
 use quadric_linop::Operator;
 use quadric_testgen::smooth::Problem;
 
-use super::{Run, is_stationary};
-use crate::Outcome;
+use super::run::{Run, TOLERANCE, is_stationary};
+use crate::outcome::Outcome;
 
 /// The tuned setting lifts the cap on the radius, and loosens the tolerance of the steps. It can
 /// be no looser, since a gradient below it gets no step at all.
 const TUNED_RADIUS: f64 = 1e10;
-const TUNED_RESIDUAL: f64 = super::TOLERANCE;
+const TUNED_RESIDUAL: f64 = TOLERANCE;
 
 type Vector = Vec<f64>;
 

@@ -3,9 +3,9 @@
 use quadric::cppa::{Report, Start};
 use quadric::{Cppa, Limits, Model, Options, Solution, Status};
 
-use super::Family;
+use super::family::Family;
 use super::paper::Row;
-use crate::Outcome;
+use crate::outcome::Outcome;
 
 /// The paper's ε: CPPA's stopping tolerance, and the relative error that counts as solved.
 pub const TOLERANCE: f64 = 5e-4;

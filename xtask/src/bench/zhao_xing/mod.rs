@@ -2,13 +2,12 @@
 //! of D-CPPA with that engine's root node.
 
 mod draw;
+mod family;
 mod paper;
 mod tables;
 
-use quadric::Model;
-use quadric_testgen::zhao_xing;
-
-use crate::Outcome;
+use crate::outcome::Outcome;
+use family::Family;
 use paper::Row;
 use tables::Sample;
 
@@ -41,32 +40,6 @@ impl Arguments {
             true => !self.quick || row.variables == 20,
             false => self.sizes.contains(&row.variables.to_string()),
         }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Family {
-    Bqp,
-    Ecqp,
-    Hqcqp,
-}
-
-impl Family {
-    /// Its name, the number of the first of its two tables, and their rows.
-    fn in_paper(self) -> (&'static str, usize, &'static [Row]) {
-        match self {
-            Self::Bqp => ("BQP", 1, &paper::BQP),
-            Self::Ecqp => ("ECQP", 3, &paper::ECQP),
-            Self::Hqcqp => ("HQCQP", 5, &paper::HQCQP),
-        }
-    }
-
-    fn model(self, row: &Row, seed: u64) -> Outcome<Model> {
-        Ok(match self {
-            Self::Bqp => zhao_xing::bqp(row.variables, row.negative, seed),
-            Self::Ecqp => zhao_xing::ecqp(row.variables, row.ellipsoids, row.negative, seed),
-            Self::Hqcqp => zhao_xing::hqcqp(row.variables, row.ellipsoids, row.negative, seed),
-        }?)
     }
 }
 
