@@ -1,4 +1,5 @@
 use ndarray::{ArrayRef1, ArrayRef2};
+use quadric_core::CompensatedSum;
 use sprs::CsMatView;
 
 use crate::ModelError;
@@ -119,23 +120,20 @@ impl Quadratic {
 
     /// `value(x) − level`, rounded once.
     pub fn value_above(&self, x: &[f64], level: f64) -> f64 {
-        let mut sum = Sum { high: self.constant, low: 0.0 };
-        sum.add_product(level, -1.0);
+        let mut sum = CompensatedSum::new(self.constant).plus_product(level, -1.0);
         for (i, coefficient) in self.linear() {
-            sum.add_product(coefficient, entry(x, i));
+            sum = sum.plus_product(coefficient, entry(x, i));
         }
         for (i, j, coefficient) in self.products() {
-            let partial = coefficient * entry(x, i);
-            sum.add_product(partial, entry(x, j));
-            sum.low += coefficient.mul_add(entry(x, i), -partial) * entry(x, j);
+            sum = sum.plus_triple_product(coefficient, entry(x, i), entry(x, j));
         }
-        sum.total()
+        sum.rounded()
     }
 
     /// The gradient at `x`, summed like [`value`](Self::value), with one entry for each of `x`.
     pub fn gradient(&self, x: &[f64]) -> Vec<f64> {
-        let mut sums = vec![Sum::default(); x.len()];
-        let mut add = |i: usize, a, b| sums.get_mut(i).map(|sum| sum.add_product(a, b));
+        let mut sums = vec![CompensatedSum::default(); x.len()];
+        let mut add = |i: usize, a, b| sums.get_mut(i).map(|sum| *sum = sum.plus_product(a, b));
         for (i, coefficient) in self.linear() {
             add(i, coefficient, 1.0);
         }
@@ -143,7 +141,7 @@ impl Quadratic {
             add(i, coefficient, entry(x, j));
             add(j, coefficient, entry(x, i));
         }
-        sums.into_iter().map(Sum::total).collect()
+        sums.into_iter().map(CompensatedSum::rounded).collect()
     }
 
     /// Sorts the monomials, adds up repeats and drops zeros.
@@ -167,25 +165,4 @@ impl Quadratic {
 
 fn entry(x: &[f64], index: usize) -> f64 {
     x.get(index).copied().unwrap_or(f64::NAN)
-}
-
-/// A sum of products that carries its rounding errors along (Ogita, Rump and Oishi 2005).
-#[derive(Clone, Copy, Default)]
-struct Sum {
-    high: f64,
-    low: f64,
-}
-
-impl Sum {
-    fn add_product(&mut self, a: f64, b: f64) {
-        let product = a * b;
-        let high = self.high + product;
-        let absorbed = high - self.high;
-        self.low += (self.high - (high - absorbed)) + (product - absorbed) + a.mul_add(b, -product);
-        self.high = high;
-    }
-
-    fn total(self) -> f64 {
-        self.high + self.low
-    }
 }

@@ -36,7 +36,6 @@ mod run;
 mod scaling;
 mod solution;
 mod survey;
-mod wide;
 
 use std::ops::{Bound, RangeBounds};
 

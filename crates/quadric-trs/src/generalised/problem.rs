@@ -1,10 +1,10 @@
 //! The scaled problem, and points in it.
 
 use ndarray::{Array2, Zip};
+use quadric_core::CompensatedSum;
 
 use super::quadratic::Expansion;
 use super::scaling::Scaling;
-use super::wide::Wide;
 use super::{Options, Quadratic};
 use crate::Error;
 
@@ -43,8 +43,8 @@ impl Blend {
     }
 
     /// The blend of a quantity of `q` and the same of `c`.
-    pub fn of(self, objective: Wide, constraint: Wide) -> f64 {
-        let first = Wide::default().plus_scaled(self.objective, objective);
+    pub fn of(self, objective: CompensatedSum, constraint: CompensatedSum) -> f64 {
+        let first = CompensatedSum::default().plus_scaled(self.objective, objective);
         first.plus_scaled(self.constraint, constraint).rounded()
     }
 
@@ -124,7 +124,7 @@ impl Problem {
     }
 
     /// The limit that `multiplier` binds, or for zero the one that `value` breaks, if any.
-    pub fn target(&self, multiplier: f64, value: Wide) -> Option<f64> {
+    pub fn target(&self, multiplier: f64, value: CompensatedSum) -> Option<f64> {
         if multiplier > 0.0 || (multiplier == 0.0 && value.minus(self.upper) > 0.0) {
             Some(self.upper)
         } else if multiplier < 0.0 || value.minus(self.lower) < 0.0 {

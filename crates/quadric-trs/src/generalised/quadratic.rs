@@ -1,8 +1,8 @@
 use ndarray::{Array2, ArrayRef2};
+use quadric_core::CompensatedSum;
 use quadric_linop::Operator;
 use quadric_linop::vector::dot;
 
-use super::wide::Wide;
 use crate::Error;
 
 /// The asymmetry, relative to the largest entry, that forming a matrix by products can explain.
@@ -74,10 +74,10 @@ impl Quadratic {
 
     pub(super) fn expand(&self, x: &[f64], expansion: &mut Expansion) {
         let (mut value, mut affine, mut quadratic) =
-            (Wide::new(self.constant), self.constant.abs(), 0.0);
+            (CompensatedSum::new(self.constant), self.constant.abs(), 0.0);
         for (index, row) in self.hessian.rows().into_iter().enumerate() {
             let (linear, half) = (self.gradient[index], 0.5 * x[index]);
-            let (mut slope, mut gross) = (Wide::new(linear), 0.0);
+            let (mut slope, mut gross) = (CompensatedSum::new(linear), 0.0);
             for (&entry, &x) in row.iter().zip(x) {
                 slope = slope.plus_product(entry, x);
                 gross += (entry * x).abs();
@@ -113,8 +113,8 @@ impl Quadratic {
 /// The value and the gradient at a point.
 #[derive(Clone)]
 pub(super) struct Expansion {
-    pub value: Wide,
-    pub gradient: Vec<Wide>,
+    pub value: CompensatedSum,
+    pub gradient: Vec<CompensatedSum>,
     /// The sum of the magnitudes of the terms of the value, and the same without the quadratic ones.
     pub gross: f64,
     pub affine: f64,
@@ -122,9 +122,9 @@ pub(super) struct Expansion {
 
 impl Expansion {
     pub fn at_origin(function: &Quadratic) -> Self {
-        let gradient = function.gradient.iter().map(|&slope| Wide::new(slope)).collect();
+        let gradient = function.gradient.iter().map(|&slope| CompensatedSum::new(slope)).collect();
         let size = function.constant.abs();
-        Self { value: Wide::new(function.constant), gradient, gross: size, affine: size }
+        Self { value: CompensatedSum::new(function.constant), gradient, gross: size, affine: size }
     }
 
     pub fn copy_from(&mut self, other: &Self) {
