@@ -9,6 +9,7 @@ pub mod generalised;
 mod krylov;
 mod ledger;
 mod matrix;
+mod method;
 pub mod nonglobal;
 mod norm;
 mod options;
@@ -21,7 +22,8 @@ mod vector;
 
 pub use error::Error;
 pub use matrix::Matrix;
-pub use options::{Method, Options, Region};
+pub use method::Method;
+pub use options::{Options, Region};
 pub use quadric_core::{Cancel, Limits, Stop};
 pub use quadric_linop::{FromFn, Operator};
 pub use solution::{Case, Evidence, Solution, Status, Work};

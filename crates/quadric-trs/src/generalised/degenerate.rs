@@ -7,8 +7,9 @@ use quadric_factor::multiply_add;
 use quadric_linop::vector::{add_scaled, dot, norm};
 
 use super::Quadratic;
+use super::meter::Halt;
 use super::problem::{Blend, Point, Problem};
-use super::run::{Halt, Run};
+use super::run::Run;
 use super::survey::{Subspace, Survey};
 
 /// Multipliers that no problem has a reason to be singular at.

@@ -1,7 +1,8 @@
 //! The values that the constraint takes, and how much room its range leaves among them.
 
+use super::meter::Halt;
 use super::problem::{Blend, Point, Problem};
-use super::run::{Halt, Run};
+use super::run::Run;
 use super::survey::{Subspace, Survey};
 
 #[derive(Clone, Copy, PartialEq)]

@@ -6,8 +6,9 @@
 use ndarray::Array2;
 use quadric_factor::SymmetricEigen;
 
+use super::meter::Halt;
 use super::problem::{Blend, Problem};
-use super::run::{Halt, Run};
+use super::run::Run;
 
 /// Bisection has used up the digits of a multiplier by now, with as many steps again to find its size.
 const MAX_TRIALS: usize = 128;

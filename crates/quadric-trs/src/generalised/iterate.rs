@@ -1,8 +1,9 @@
 //! The safeguarded iteration on the multiplier: sections 5 and 6 of Moré (1993).
 
 use super::lanczos::Lanczos;
+use super::meter::Halt;
 use super::problem::{Blend, Point};
-use super::run::{Halt, Run};
+use super::run::Run;
 use super::{Case, Status};
 
 /// Ten times what difficult problems take.

@@ -9,8 +9,8 @@ use quadric_factor::SymmetricEigen;
 use quadric_linop::Operator;
 use quadric_linop::vector::{add_scaled, dot, scale};
 
+use super::meter::Halt;
 use super::pencil::Pencil;
-use super::run::Halt;
 
 /// At a thousand variables these cost about as much as the factorisation that they may save.
 const STEPS: usize = 10;

@@ -28,6 +28,7 @@ mod extent;
 mod interval;
 mod iterate;
 mod lanczos;
+mod meter;
 mod options;
 mod pencil;
 mod problem;
@@ -35,6 +36,7 @@ mod quadratic;
 mod run;
 mod scaling;
 mod solution;
+mod stages;
 mod survey;
 
 use std::ops::{Bound, RangeBounds};

@@ -4,8 +4,8 @@ use ndarray::Array2;
 use quadric_factor::Cholesky;
 use quadric_linop::vector::dot;
 
+use super::meter::{Halt, Meter};
 use super::problem::{Blend, Point, Problem};
-use super::run::{Halt, Meter};
 
 /// Refinement that gains a bit at each step has all 53 by now.
 const MAX_REFINEMENTS: usize = 56;

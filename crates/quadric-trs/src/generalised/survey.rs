@@ -7,8 +7,8 @@ use quadric_factor::{SymmetricEigen, multiply};
 use quadric_linop::Operator;
 use quadric_linop::vector::{add_scaled, dot, max_abs};
 
+use super::meter::{Halt, Meter};
 use super::problem::{Blend, Point, Problem, nearest_root, zero_within};
-use super::run::{Halt, Meter};
 
 /// An eigenvalue of so few rounding errors is zero. Any larger one lets a factorisation succeed.
 const ZERO: f64 = 16.0;

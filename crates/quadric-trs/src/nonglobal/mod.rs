@@ -6,21 +6,19 @@
 
 mod newton;
 mod secant;
+mod window;
 
 use std::fmt;
 
 use quadric_core::Stop;
 use quadric_eigen::{Which, lanczos};
-use quadric_linop::vector::{divide, dot, norm};
+use quadric_linop::vector::dot;
 
-use crate::ledger::{Point, stepped_to_sphere};
 use crate::parametric::family::{check_status, eigen_options};
 use crate::scaled::{Halt, Scaled};
 use crate::{Method, Work};
-
-/// Two eigenvalues this near are one, and a part of `g` this small is none. Data within rounding
-/// of the caller's then has no such minimiser.
-const INDISTINCT: f64 = 1024.0 * f64::EPSILON;
+pub(crate) use window::Verdict;
+use window::{INDISTINCT, Window};
 
 /// What a run established.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,23 +78,6 @@ pub struct Solution {
     pub work: Work,
 }
 
-pub(crate) enum Verdict {
-    Found(Point),
-    Absent,
-    Doubtful,
-}
-
-/// The two lowest eigenvalues, between which `−λ` must lie.
-struct Window<'a> {
-    problem: &'a Scaled<'a>,
-    first: f64,
-    second: f64,
-    /// Their eigenvectors.
-    vectors: Vec<Vec<f64>>,
-    /// The part of `g` along the first.
-    along: f64,
-}
-
 /// Sets `method` to the one that gives the verdict.
 pub(crate) fn solve(problem: &Scaled, method: &mut Method) -> Result<Verdict, Halt> {
     let options = eigen_options(problem, 0.0).with_filter(true);
@@ -124,34 +105,4 @@ pub(crate) fn solve(problem: &Scaled, method: &mut Method) -> Result<Verdict, Ha
         *method = Method::Lanczos;
     }
     newton::solve(&window, *method == Method::Martinez)
-}
-
-impl Window<'_> {
-    /// `−λ` lies below this.
-    fn end(&self) -> f64 {
-        self.second.min(-self.problem.goal.least_multiplier())
-    }
-
-    /// Puts `x(λ)` on the sphere, by scaling or along the first eigenvector, whichever moves the
-    /// residual less, and accepts it if it is stationary. The caller has seen `‖x‖` falling there.
-    fn accept(&self, x: &[f64], multiplier: f64) -> Result<Option<Point>, Halt> {
-        let (goal, length) = (self.problem.goal, norm(x));
-        let allowed =
-            goal.residual(multiplier).min(goal.residual(0.0)).max(INDISTINCT * (1.0 + goal.slope));
-        let mut landed = stepped_to_sphere(x, &self.vectors[0]);
-        let step = (dot(&landed, &self.vectors[0]) - dot(x, &self.vectors[0])).abs();
-        let by_step =
-            if step > 0.0 { step * (multiplier + self.first).abs() } else { f64::INFINITY };
-        let by_scaling = (length.recip() - 1.0).abs() * goal.slope;
-        if by_scaling < by_step {
-            landed.copy_from_slice(x);
-            divide(&mut landed, length);
-        }
-        if !by_scaling.min(by_step).le(&(0.1 * allowed)) {
-            return Ok(None);
-        }
-        let point = Point::measure(self.problem, landed, Some(multiplier))?;
-        let is_uphill = dot(&point.x, &self.vectors[0]) * self.along > 0.0;
-        Ok((point.residual <= allowed && is_uphill && -multiplier < self.end()).then_some(point))
-    }
 }

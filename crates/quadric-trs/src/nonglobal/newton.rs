@@ -9,7 +9,7 @@ use quadric_linop::vector::{add_scaled, divide, dot, norm};
 use quadric_linop::{LowRank, Shifted};
 use sprs::CsMat;
 
-use super::{Verdict, Window};
+use super::window::{Verdict, Window};
 use crate::matrix::Storage;
 use crate::parametric::family::solve_definite;
 use crate::scaled::Halt;

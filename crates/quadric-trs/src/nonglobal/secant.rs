@@ -5,7 +5,7 @@
 
 use quadric_linop::vector::dot;
 
-use super::Window;
+use super::window::Window;
 use crate::Method;
 use crate::ledger::Point;
 use crate::parametric::family::Family;
