@@ -1,5 +1,8 @@
 //! The stored planes, and the choice of which to keep: selection (section 6) or aggregation (7).
 
+use quadric_ellipsoid::Ellipsoid;
+
+use crate::Status;
 use crate::calls::Sample;
 use crate::plane::Plane;
 use crate::view::View;
@@ -33,6 +36,13 @@ impl Bundle {
             capacity: memory + extra,
             aggregates,
         }
+    }
+
+    /// Shows the planes in `view`, and then their aggregate.
+    pub fn draw(&self, view: &mut View, x: &[f64], region: &Ellipsoid) -> Result<(), Status> {
+        view.truncate(0);
+        let mut planes = self.planes.iter().chain([&self.aggregate]);
+        planes.try_for_each(|plane| view.push(plane, x, region))
     }
 
     /// Rewrites every plane about a new current point.

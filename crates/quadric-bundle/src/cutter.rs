@@ -109,7 +109,7 @@ mod tests {
         bundle.add(&sample([0.0, -0.4], [0.0, 7.0]), &current, &view);
         bundle.add(&sample([0.0, 0.0], [1.0, 1.0]), &current, &view);
         let disc = Ellipsoid::ball(&[0.0; 2], 1.0).unwrap();
-        view.draw(&bundle, &current.x, &disc).unwrap();
+        bundle.draw(&mut view, &current.x, &disc).unwrap();
 
         let mut cutter = Cutter::new(&current, Cuts::Deepest);
         assert_eq!(cutter.combine_deepest(&bundle, &view), Ok(true));

@@ -150,7 +150,7 @@ impl<'a> Method<'a> {
     }
 
     fn draw_view(&mut self) -> Result<(), Status> {
-        self.view.draw(&self.bundle, &self.current.x, &self.region)
+        self.bundle.draw(&mut self.view, &self.current.x, &self.region)
     }
 
     /// Step 1.

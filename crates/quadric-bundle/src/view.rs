@@ -7,7 +7,6 @@ use quadric_ellipsoid::{Cut, Ellipsoid};
 use quadric_linop::vector::norm;
 
 use crate::Status;
-use crate::bundle::Bundle;
 use crate::plane::{Plane, ROUNDING};
 use crate::solution::stalled;
 
@@ -23,13 +22,6 @@ pub struct View {
 impl View {
     pub fn new(size: usize) -> Self {
         Self { size, slopes: Vec::new(), heights: Vec::new(), normal: vec![0.0; size] }
-    }
-
-    /// Shows the planes of the bundle, and then their aggregate.
-    pub fn draw(&mut self, bundle: &Bundle, x: &[f64], region: &Ellipsoid) -> Result<(), Status> {
-        self.truncate(0);
-        let mut planes = bundle.planes.iter().chain([&bundle.aggregate]);
-        planes.try_for_each(|plane| self.push(plane, x, region))
     }
 
     pub fn truncate(&mut self, planes: usize) {

@@ -1,3 +1,5 @@
+use crate::Status;
+
 /// Input that cannot be used.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -39,10 +41,21 @@ pub enum Error {
     Oracle(#[from] quadric_core::Fault),
     /// No nearest point of a set was found; the search for it ended in this way.
     #[error("no projection was found: {0}")]
-    Projection(crate::Status),
+    Projection(Status),
     /// A product or a factorisation failed.
     #[error(transparent)]
     Factor(#[from] quadric_factor::Error),
+}
+
+impl From<Error> for Status {
+    /// What an error means once the run has started.
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Oracle(fault) | Error::Projection(Self::Failed(fault)) => Self::Failed(fault),
+            Error::Projection(Self::Stopped(stop)) => Self::Stopped(stop),
+            _ => Self::Stalled,
+        }
+    }
 }
 
 /// Checks that `vector` has `size` entries, all of them finite.

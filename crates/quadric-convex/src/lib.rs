@@ -11,6 +11,7 @@ mod run;
 mod set;
 pub mod simplex;
 mod smooth;
+mod status;
 
 pub use error::Error;
 pub use fast::QuadraticSolver;
@@ -18,6 +19,7 @@ pub use gradient::{GradientMethod, projected_gradient};
 pub use projection::Projection;
 pub use quadratic::{Intersection, Quadratic};
 pub use quadric_core::{Budget, Cancel, Fallible, Fault, Limits, Oracle, Stop};
-pub use run::{Conflict, Options, Solution, Status};
+pub use run::{Options, Solution};
 pub use set::{Bounds, ConvexSet};
 pub use smooth::ball_approximation;
+pub use status::{Conflict, Status};

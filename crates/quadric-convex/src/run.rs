@@ -1,10 +1,8 @@
 //! What the solvers share: their options, their result, and the rule for giving up.
 
-use std::fmt;
+use quadric_core::{Budget, Stop};
 
-use quadric_core::{Budget, Fault, Stop};
-
-use crate::Error;
+use crate::{Error, Status};
 
 /// Ends a run whose budget sets no limit. Linear convergence this slow will not finish.
 const MAX_ITERATIONS: u64 = 100_000;
@@ -40,63 +38,6 @@ impl Options {
         let needed = "finite and not negative";
         Err(Error::OutOfRange { what: "the tolerance", found: self.tolerance, needed })
     }
-}
-
-/// How a run ended.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
-pub enum Status {
-    /// The point is feasible, and its residual is within the tolerance.
-    Converged,
-    /// The constraints conflict, with this evidence.
-    Infeasible(Conflict),
-    /// The iterates grew without limit while the objective fell.
-    Diverged,
-    /// Rounding, or the lack of an interior, ended progress short of the tolerance.
-    Stalled,
-    /// The budget ran out, or 100,000 iterations did.
-    Stopped(Stop),
-    /// A user's function failed.
-    Failed(Fault),
-}
-
-impl fmt::Display for Status {
-    /// The name in snake case.
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.pad(match self {
-            Self::Converged => "converged",
-            Self::Infeasible(_) => "infeasible",
-            Self::Diverged => "diverged",
-            Self::Stalled => "stalled",
-            Self::Failed(_) => "failed",
-            Self::Stopped(stop) => return stop.fmt(formatter),
-        })
-    }
-}
-
-impl From<Error> for Status {
-    /// What an error means once the run has started.
-    fn from(error: Error) -> Self {
-        match error {
-            Error::Oracle(fault) | Error::Projection(Self::Failed(fault)) => Self::Failed(fault),
-            Error::Projection(Self::Stopped(stop)) => Self::Stopped(stop),
-            _ => Self::Stalled,
-        }
-    }
-}
-
-/// Evidence that constraints `gᵢ(x) ≤ 0` conflict: their sum, weighted by
-/// [`Solution::multipliers`], is positive, which at a feasible point it could not be.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-pub struct Conflict {
-    /// The least value of the weighted sum, taken at [`Solution::x`].
-    pub margin: f64,
-    /// The sum is proved positive within this distance of [`Solution::x`]. It is infinite for
-    /// ellipsoids, and always at least 10⁴ · max(1, ‖x‖).
-    pub clearance: f64,
 }
 
 /// The result of a run.

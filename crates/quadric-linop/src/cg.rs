@@ -1,7 +1,8 @@
 //! Solves `Ax = b` for symmetric positive definite `A` (Hestenes and Stiefel 1952).
 
+use crate::check::{check_length, square_size};
 use crate::vector::{add_scaled, dot, norm, scale};
-use crate::{Error, Operator, Real, check_length, square_size};
+use crate::{Error, Operator, Real};
 
 /// Exact arithmetic needs n steps; rounding on an ill-conditioned operator, several times more.
 const PRODUCTS_PER_UNKNOWN: u64 = 20;

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod cg;
+mod check;
 mod operator;
 mod sparse;
 pub mod vector;
@@ -40,15 +41,4 @@ pub enum Error {
     /// The named argument holds a NaN or an infinity.
     #[error("{0} holds a NaN or an infinity")]
     NotFinite(&'static str),
-}
-
-fn square_size<T>(operator: &(impl Operator<T> + ?Sized)) -> Result<usize, Error> {
-    match operator.size() {
-        (rows, columns) if rows == columns => Ok(rows),
-        (rows, columns) => Err(Error::NotSquare(rows, columns)),
-    }
-}
-
-fn check_length(what: &'static str, found: usize, expected: usize) -> Result<(), Error> {
-    if found == expected { Ok(()) } else { Err(Error::Length { what, expected, found }) }
 }

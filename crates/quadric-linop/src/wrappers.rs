@@ -1,7 +1,8 @@
 //! Operators made from another without forming a matrix.
 
+use crate::check::{check_length, square_size};
 use crate::vector::{add_scaled, dot};
-use crate::{Error, Operator, Real, check_length, square_size};
+use crate::{Error, Operator, Real};
 
 /// `A + shift · I`.
 #[derive(Clone, Debug)]

@@ -3,13 +3,19 @@
 mod constraints;
 mod dual;
 mod interior;
+mod options;
 mod relaxation;
+mod solution;
 mod solve;
 mod splitting;
+mod status;
 
 pub use dual::{Dual, Multipliers};
+pub use options::{Method, Options};
 pub use relaxation::{Form, Relaxation};
-pub use solve::{Method, Options, Solution, Status, solve};
+pub use solution::Solution;
+pub use solve::solve;
+pub use status::Status;
 
 /// Input that cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

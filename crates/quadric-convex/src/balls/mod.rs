@@ -12,13 +12,14 @@
 //! the dual is maximised by Newton's method.
 
 mod newton;
+mod point;
 mod response;
 
-use ndarray::Array2;
-use quadric_linop::vector::{add_combination, add_scaled, dot, norm};
+use quadric_linop::vector::{add_scaled, dot, norm};
 
 use crate::Error;
 use newton::Newton;
+pub(crate) use point::{Balls, Point};
 pub(crate) use response::{Diagonal, Projected, Response};
 
 /// A warm start takes two or three, and a cold one about ten.
@@ -31,64 +32,6 @@ const FLAT: f64 = 0.3;
 const BULGE_ACCURACY: f64 = 1e-3;
 /// The rounding error of a short sum, relative to its terms.
 pub(crate) const NOISE: f64 = 8.0 * f64::EPSILON;
-
-/// The balls `½κᵢ‖d‖² + aᵢ'd ≤ sᵢ`.
-#[derive(Clone, Debug)]
-pub(crate) struct Balls {
-    /// One to a row.
-    pub normals: Array2<f64>,
-    pub curvatures: Vec<f64>,
-    pub slacks: Vec<f64>,
-}
-
-impl Balls {
-    pub fn new(count: usize, size: usize) -> Self {
-        let normals = Array2::zeros((count, size));
-        Self { normals, curvatures: vec![0.0; count], slacks: vec![0.0; count] }
-    }
-
-    pub fn normal(&self, index: usize) -> &[f64] {
-        let size = self.normals.ncols();
-        &self.entries()[index * size..][..size]
-    }
-
-    /// `sum += Σ weightᵢ · aᵢ`.
-    pub fn add_normals(&self, sum: &mut [f64], weights: &[f64]) {
-        add_combination(sum, weights, self.entries());
-    }
-
-    fn entries(&self) -> &[f64] {
-        self.normals.as_slice().unwrap_or_default()
-    }
-}
-
-/// Multipliers, and the step that minimises the Lagrangian `½d'(D + shift)d + linear'd` for them.
-#[derive(Clone, Debug)]
-pub(crate) struct Point {
-    pub multipliers: Vec<f64>,
-    pub shift: f64,
-    /// Updated and never summed afresh, so that its rounding error stays put and Newton's method
-    /// can meet the balls accurately however small `D` is.
-    pub linear: Vec<f64>,
-    pub step: Vec<f64>,
-    /// By how much the step breaks each ball: the gradient of the dual.
-    excesses: Vec<f64>,
-    value: f64,
-}
-
-impl Point {
-    fn respond(&mut self, balls: &Balls, response: &mut impl Response) -> Result<(), Error> {
-        self.shift = dot(&self.multipliers, &balls.curvatures);
-        let least = response.minimise(self.shift, &self.linear, &mut self.step)?;
-        self.value = least - dot(&self.multipliers, &balls.slacks);
-        let half_square = 0.5 * dot(&self.step, &self.step);
-        for (i, excess) in self.excesses.iter_mut().enumerate() {
-            *excess = balls.curvatures[i] * half_square + dot(balls.normal(i), &self.step)
-                - balls.slacks[i];
-        }
-        Ok(())
-    }
-}
 
 /// The dual problem's workspace. Each solve starts from the multipliers of the last.
 #[derive(Clone, Debug)]

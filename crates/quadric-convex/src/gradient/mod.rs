@@ -9,17 +9,8 @@ use quadric_linop::vector::norm;
 use crate::error::check_vector;
 use crate::run::Watch;
 use crate::{ConvexSet, Error, Options, Solution, Status};
+pub use rule::GradientMethod;
 pub(crate) use walk::Walk;
-
-/// The methods of gradient projection. They differ in the step length and the reference value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum GradientMethod {
-    /// Cyclic Barzilai-Borwein steps, and an adaptive reference value (Hager and Zhang 2006).
-    Ngpa,
-    /// Spectral steps, tested against the worst recent value (Birgin, Martínez and Raydan 2000).
-    Spg,
-}
 
 /// Finds a stationary point of `objective` over `set`, which is a minimum if it is convex.
 ///

@@ -2,8 +2,6 @@
 //!
 //! The constants are those that the methods' authors recommend.
 
-use super::GradientMethod;
-
 /// Recent values that SPG compares with.
 const SPG_MEMORY: usize = 10;
 /// Recent values that NGPA compares with (M).
@@ -16,6 +14,16 @@ const TIGHTEN_AFTER: usize = 40;
 const CYCLE: usize = 4;
 /// A step this well aligned with the change of gradient is an eigenvector, and ends a cycle (θ).
 const ALIGNED: f64 = 0.975;
+
+/// The methods of gradient projection. They differ in the step length and the reference value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum GradientMethod {
+    /// Cyclic Barzilai-Borwein steps, and an adaptive reference value (Hager and Zhang 2006).
+    Ngpa,
+    /// Spectral steps, tested against the worst recent value (Birgin, Martínez and Raydan 2000).
+    Spg,
+}
 
 /// A step `s` that has been taken, with the change `y` of the gradient.
 pub(super) struct Move {

@@ -3,8 +3,7 @@
 use quadric_core::{Fault, Oracle};
 use quadric_linop::vector::{add_scaled, dot, norm};
 
-use super::GradientMethod;
-use super::rule::{Move, Rule};
+use super::rule::{GradientMethod, Move, Rule};
 use crate::run::sensitivity;
 use crate::{ConvexSet, Error, Status};
 

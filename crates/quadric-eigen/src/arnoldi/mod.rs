@@ -1,6 +1,7 @@
 //! Unsymmetric problems, by the implicitly restarted Arnoldi method (Sorensen 1992) in its
 //! Krylov-Schur form (Stewart 2001). The arithmetic is real, and complex values come in pairs.
 
+mod eigenvector;
 mod locked;
 mod pass;
 mod schur;

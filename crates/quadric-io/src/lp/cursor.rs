@@ -4,6 +4,7 @@ use quadric_model::Sense;
 
 use super::token::{Lexer, Relation, Token};
 use crate::Error;
+use crate::line::Line;
 use crate::number::{INFINITE, saturate};
 use crate::text::{MAXIMISE, MINIMISE, is_one_of};
 
@@ -188,4 +189,9 @@ impl<'a> Cursor<'a> {
             (found, _) => self.error(format!("expected {what}, found {found}")),
         }
     }
+}
+
+/// Whether a text with this first line is LP.
+pub(crate) fn opens(first: Line) -> bool {
+    matches!(Cursor::new(first.text).heading(), Some((Section::Objective(_), _)))
 }

@@ -9,12 +9,11 @@ mod write;
 
 use quadric_model::Model;
 
+pub(crate) use cursor::opens;
 pub(crate) use parse::parse;
 pub(crate) use write::write;
 
 use crate::Error;
-use crate::line::Line;
-use cursor::{Cursor, Section};
 
 /// Parses LP text, and drops the warnings that [`Source::model`](crate::Source::model) gives.
 pub fn parse_lp(text: &str) -> Result<Model, Error> {
@@ -24,8 +23,4 @@ pub fn parse_lp(text: &str) -> Result<Model, Error> {
 /// The model as LP text, without the warnings that [`format_model`](crate::format_model) gives.
 pub fn format_lp(model: &Model) -> Result<String, Error> {
     Ok(write(model)?.0)
-}
-
-pub(crate) fn opens(first: Line) -> bool {
-    matches!(Cursor::new(first.text).heading(), Some((Section::Objective(_), _)))
 }

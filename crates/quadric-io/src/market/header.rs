@@ -1,6 +1,6 @@
 //! The banner and the line of sizes.
 
-use super::{is_comment, words};
+use super::words::{is_comment, words};
 use crate::Error;
 use crate::line::Line;
 use crate::text::quote;

@@ -3,6 +3,7 @@
 mod ending;
 mod header;
 mod parse;
+mod words;
 mod write;
 
 use std::path::Path;
@@ -10,10 +11,10 @@ use std::path::Path;
 use sprs::{CsMat, CsMatView};
 
 pub(crate) use parse::{matrix, vector};
+pub(crate) use words::opens;
 pub use write::{format_matrix, format_vector};
 
 use crate::file::write_text;
-use crate::line::Line;
 use crate::{Error, Source};
 
 /// Parses Matrix Market text into compressed rows, with both triangles of a symmetric matrix.
@@ -58,22 +59,4 @@ pub fn write_vector(path: impl AsRef<Path>, vector: &[f64]) -> Result<(), Error>
 
 fn write(path: &Path, text: Result<String, Error>) -> Result<(), Error> {
     write_text(path, &text.map_err(|error| error.in_file(path))?)
-}
-
-pub(crate) fn opens(first: Line) -> bool {
-    first.words().next().is_some_and(|word| word.eq_ignore_ascii_case("%%MatrixMarket"))
-}
-
-fn is_comment(line: &Line) -> bool {
-    line.content().starts_with('%')
-}
-
-/// Exactly `N` words, followed at most by a comment.
-fn words<'a, const N: usize>(line: Line<'a>, expected: &str) -> Result<[&'a str; N], Error> {
-    let mut words = line.words().take_while(|word| !word.starts_with('%'));
-    let found = std::array::from_fn(|_| words.next().unwrap_or_default());
-    if found.contains(&"") || words.next().is_some() {
-        return Err(line.expected(expected));
-    }
-    Ok(found)
 }

@@ -2,8 +2,9 @@
 
 use sprs::CsMat;
 
+use super::ending;
 use super::header::{Field, Header, Layout, Symmetry};
-use super::{ending, is_comment, words};
+use super::words::{is_comment, words};
 use crate::line::{Line, lines};
 use crate::text::quote;
 use crate::{Error, Warning};
