@@ -14,11 +14,11 @@ pub(crate) struct Constraints<'a> {
     /// Whether each constraint is an inequality.
     pub signed: Vec<bool>,
     pub constants: Vec<f64>,
-    /// The relaxation's terms with `left` a row of `hubs`: the busier of each term's two forms.
+    /// The relaxation's terms with `left` a row of `shared_forms`: the busier of each term's two forms.
     /// Many cuts share a factor, so few forms need multiplying by a matrix.
-    pub spokes: Vec<Term>,
-    pub hubs: Array2<f64>,
-    hub_images: Array2<f64>,
+    pub shared_terms: Vec<Term>,
+    pub shared_forms: Array2<f64>,
+    shared_images: Array2<f64>,
 }
 
 impl<'a> Constraints<'a> {
@@ -29,23 +29,33 @@ impl<'a> Constraints<'a> {
             uses[term.right] += 1;
         }
         let mut places = vec![None; uses.len()];
-        let mut hubs = Vec::new();
-        let spoke = |&Term { weight, left, right }: &Term| {
-            let (hub, right) =
+        let mut shared_forms = Vec::new();
+        let shared_term = |&Term { weight, left, right }: &Term| {
+            let (shared, right) =
                 if uses[left] >= uses[right] { (left, right) } else { (right, left) };
-            let left = *places[hub].get_or_insert_with(|| {
-                hubs.push(relaxation.form(hub));
-                hubs.len() - 1
+            let left = *places[shared].get_or_insert_with(|| {
+                shared_forms.push(relaxation.form(shared));
+                shared_forms.len() - 1
             });
             Term { weight, left, right }
         };
-        let spokes = relaxation.terms.iter().map(spoke).collect();
-        let hubs = Array2::from_shape_fn((hubs.len(), relaxation.order()), |(h, i)| hubs[h][i]);
+        let shared_terms = relaxation.terms.iter().map(shared_term).collect();
+        let shared_forms =
+            Array2::from_shape_fn((shared_forms.len(), relaxation.order()), |(h, i)| {
+                shared_forms[h][i]
+            });
 
         let rows = relaxation.program.equalities().iter().map(|&equality| (!equality, 0.0));
         let cuts = relaxation.cuts.iter().enumerate().map(|(index, cut)| (index > 0, cut.constant));
         let (signed, constants) = rows.chain(cuts).unzip();
-        Self { relaxation, signed, constants, spokes, hub_images: hubs.clone(), hubs }
+        Self {
+            relaxation,
+            signed,
+            constants,
+            shared_terms,
+            shared_images: shared_forms.clone(),
+            shared_forms,
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -60,13 +70,13 @@ impl<'a> Constraints<'a> {
         for (value, row) in row_values.iter_mut().zip(flat(&rows).chunks_exact(order * order)) {
             *value = -dot(row, flat(matrix));
         }
-        multiply(&mut self.hub_images, &self.hubs, matrix)?;
-        let images = flat(&self.hub_images);
+        multiply(&mut self.shared_images, &self.shared_forms, matrix)?;
+        let images = flat(&self.shared_images);
         let term_value = |term: &Term| {
             term.weight * dot(&images[term.left * order..], relaxation.form(term.right))
         };
         for (value, cut) in cut_values.iter_mut().zip(&relaxation.cuts) {
-            *value = self.spokes[cut.terms.clone()].iter().map(term_value).sum();
+            *value = self.shared_terms[cut.terms.clone()].iter().map(term_value).sum();
         }
         Ok(())
     }
@@ -75,15 +85,15 @@ impl<'a> Constraints<'a> {
     pub fn combine(&mut self, multipliers: &[f64], out: &mut ArrayRef2<f64>) -> Result<(), Error> {
         let (relaxation, order) = (self.relaxation, self.relaxation.order());
         let (of_rows, of_cuts) = multipliers.split_at(relaxation.row_count());
-        let images = flat_mut(&mut self.hub_images);
+        let images = flat_mut(&mut self.shared_images);
         images.fill(0.0);
         for (multiplier, cut) in of_cuts.iter().zip(&relaxation.cuts) {
-            for term in &self.spokes[cut.terms.clone()] {
+            for term in &self.shared_terms[cut.terms.clone()] {
                 let factor = -multiplier * term.weight;
                 add_scaled(&mut images[term.left * order..], factor, relaxation.form(term.right));
             }
         }
-        multiply(out, &self.hubs.t(), &self.hub_images)?;
+        multiply(out, &self.shared_forms.t(), &self.shared_images)?;
         symmetrise(out)?;
         let rows = relaxation.program.rows();
         for (&multiplier, row) in of_rows.iter().zip(flat(&rows).chunks_exact(order * order)) {

@@ -10,7 +10,7 @@ use crate::{Error, Multipliers};
 const MAX_VIOLATION: f64 = 1e-3;
 
 /// The step length of splitting, in units that balance the sizes of `Y` and the slack.
-const FIRST_PACE: f64 = 1.5;
+const FIRST_STEP_SCALE: f64 = 1.5;
 
 type Start = (Array2<f64>, Vec<f64>);
 
@@ -22,7 +22,7 @@ pub struct Options<'a> {
     tolerance: f64,
     pub(crate) cutoff: f64,
     shortfall_share: f64,
-    pub(crate) pace: f64,
+    pub(crate) step_scale: f64,
     start: Option<(&'a ArrayRef2<f64>, &'a Multipliers)>,
 }
 
@@ -32,7 +32,7 @@ impl Default for Options<'_> {
         Self {
             method: Method::Interior,
             iterations: None,
-            pace: FIRST_PACE,
+            step_scale: FIRST_STEP_SCALE,
             tolerance: 1e-8,
             cutoff: f64::INFINITY,
             shortfall_share: 0.0,
@@ -66,10 +66,16 @@ impl<'a> Options<'a> {
         Self { start: Some((moments, multipliers)), ..self }
     }
 
-    /// Lets splitting go on at the [`pace`](Solution::pace) that an earlier solve reached.
+    /// Lets splitting go on at the [`step_scale`](crate::Solution::step_scale) of an earlier solve.
+    #[must_use]
+    pub fn with_step_scale(self, step_scale: f64) -> Self {
+        Self { step_scale, ..self }
+    }
+
+    /// Another name for [`with_step_scale`](Self::with_step_scale).
     #[must_use]
     pub fn with_pace(self, pace: f64) -> Self {
-        Self { pace, ..self }
+        self.with_step_scale(pace)
     }
 
     /// Chooses the method.

@@ -20,8 +20,16 @@ pub struct Solution {
     pub moments: Array2<f64>,
     /// The amount by which `Y` satisfies each cut.
     pub surpluses: Vec<f64>,
-    /// The step length that splitting settled on. The other method hands on the one it was given.
+    /// Another name for [`step_scale`](Self::step_scale).
     pub pace: f64,
     /// Iterations of the method.
     pub iterations: u64,
+}
+
+impl Solution {
+    /// The step length that splitting settled on, in units that balance the sizes of `Y` and the
+    /// slack. The other method hands on the one it was given.
+    pub fn step_scale(&self) -> f64 {
+        self.pace
+    }
 }

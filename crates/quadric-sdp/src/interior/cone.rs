@@ -34,7 +34,7 @@ impl Cone {
     /// eigenvalue is zero. It may fall short by the share `precision`.
     ///
     /// A few factorisations find that in half the time of one set of eigenvalues.
-    pub fn reach(&mut self, signed: &[bool], horizon: f64, precision: f64) -> f64 {
+    pub fn max_step(&mut self, signed: &[bool], horizon: f64, precision: f64) -> f64 {
         let rates =
             self.scalars.iter().zip(&self.scalar_steps).map(|(scalar, step)| -step / scalar);
         let rates = rates.zip(signed).filter_map(|(rate, &signed)| signed.then_some(rate));

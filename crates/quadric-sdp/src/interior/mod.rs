@@ -19,7 +19,7 @@ const MIN_STEP: f64 = 1e-4;
 /// Below this share of the objective's size, complementarity is rounding noise.
 const NOISE: f64 = 1e-15;
 /// The share of an earlier solution in a warm start. The rest keeps it off the boundary.
-const WARMTH: f64 = 0.95;
+const WARM_START_WEIGHT: f64 = 0.95;
 
 pub(crate) fn solve(
     relaxation: &Relaxation,
@@ -43,9 +43,9 @@ pub(crate) fn solve(
 struct Run<'a> {
     interior: Interior<'a>,
     prover: Prover,
-    /// The multipliers that promise the best bound, and that promise. Late steps can lose ground.
+    /// The multipliers with the best estimated bound, and that bound. Late steps can lose ground.
     best: Vec<f64>,
-    promise: f64,
+    best_estimate: f64,
     proved: Option<f64>,
     iterations: u64,
 }
@@ -54,12 +54,12 @@ impl<'a> Run<'a> {
     fn new(relaxation: &'a Relaxation<'a>, options: &Options) -> Result<Self, Error> {
         let mut interior = Interior::new(Constraints::new(relaxation));
         if let Some((moments, multipliers)) = options.checked_start(&interior.constraints)? {
-            interior.warm(WARMTH, &moments, &multipliers)?;
+            interior.warm(WARM_START_WEIGHT, &moments, &multipliers)?;
         }
         Ok(Self {
             prover: Prover::new(&interior.constraints),
             best: vec![0.0; interior.constraints.count()],
-            promise: f64::NEG_INFINITY,
+            best_estimate: f64::NEG_INFINITY,
             proved: None,
             iterations: 0,
             interior,
@@ -74,12 +74,12 @@ impl<'a> Run<'a> {
         } else {
             self.interior.primal.matrix.diag().sum()
         };
-        let promise = at.dual_value - at.dual_error * trace;
+        let estimate = at.dual_value - at.dual_error * trace;
         let target = options.cutoff.min(self.prover.ceiling);
         let reaches = at.dual_value >= target && self.prove_current()? >= target;
-        if reaches || promise > self.promise {
+        if reaches || estimate > self.best_estimate {
             self.best.copy_from_slice(&self.interior.dual.scalars);
-            self.promise = promise;
+            self.best_estimate = estimate;
         }
         let error =
             at.complementarity.max((at.primal_value - at.dual_value).abs()) + at.dual_error * trace;
@@ -125,7 +125,7 @@ impl<'a> Run<'a> {
             multipliers: Multipliers::unpack(&self.best, rows),
             surpluses: self.interior.primal.scalars.split_off(rows + 1),
             moments: self.interior.primal.matrix,
-            pace: options.pace,
+            pace: options.step_scale,
             iterations: self.iterations,
         }
     }

@@ -29,7 +29,7 @@ pub(super) struct Schur {
     images: Array3<f64>,
     half_image: Array2<f64>,
     row_block: Array2<f64>,
-    hub_images: Array2<f64>,
+    shared_images: Array2<f64>,
     form_images: Array2<f64>,
     primal_gram: Array2<f64>,
     dual_gram: Array2<f64>,
@@ -56,7 +56,7 @@ impl Schur {
             images: Array3::zeros((rows, order, order)),
             half_image: Array2::zeros((order, order)),
             row_block: Array2::zeros((rows, rows)),
-            hub_images: Array2::zeros((constraints.hubs.nrows(), rows * order)),
+            shared_images: Array2::zeros((constraints.shared_forms.nrows(), rows * order)),
             form_images: Array2::zeros((forms, order)),
             primal_gram: Array2::zeros((forms, forms)),
             dual_gram: Array2::zeros((forms, forms)),
@@ -106,19 +106,19 @@ impl Schur {
         self.matrix.slice_mut(s![..count, ..count]).assign(&self.row_block);
 
         multiply(
-            &mut self.hub_images,
-            &constraints.hubs,
+            &mut self.shared_images,
+            &constraints.shared_forms,
             &shaped(images, count * order, order)?.t(),
         )?;
-        let hub_images = flat(&self.hub_images);
+        let shared_images = flat(&self.shared_images);
         for (index, cut) in relaxation.cuts.iter().enumerate() {
             for row in 0..count {
                 let entry = |term: &Term| {
-                    let image = &hub_images[(term.left * count + row) * order..];
+                    let image = &shared_images[(term.left * count + row) * order..];
                     -term.weight * dot(image, relaxation.form(term.right))
                 };
                 self.matrix[[row, count + index]] =
-                    constraints.spokes[cut.terms.clone()].iter().map(entry).sum();
+                    constraints.shared_terms[cut.terms.clone()].iter().map(entry).sum();
             }
         }
         Ok(())

@@ -123,7 +123,7 @@ impl<'a> Interior<'a> {
         self.matrix_target.fill(0.0);
         self.scalar_targets.fill(0.0);
         self.direction()?;
-        let [primal_length, dual_length] = self.reaches(1.0, PREDICTOR_PRECISION);
+        let [primal_length, dual_length] = self.max_steps(1.0, PREDICTOR_PRECISION);
         let shorter = primal_length.min(dual_length);
 
         // A short predictor calls for more centring and more caution (Toh, Todd and Tütüncü 1999).
@@ -133,15 +133,15 @@ impl<'a> Interior<'a> {
         self.direction()?;
         let caution = 0.9 + 0.09 * shorter;
         let lengths =
-            self.reaches(caution.recip(), CORRECTOR_PRECISION).map(|reach| caution * reach);
+            self.max_steps(caution.recip(), CORRECTOR_PRECISION).map(|length| caution * length);
         self.primal.advance(lengths[0]);
         self.dual.advance(lengths[1]);
         Ok(lengths[0].max(lengths[1]))
     }
 
-    fn reaches(&mut self, horizon: f64, precision: f64) -> [f64; 2] {
+    fn max_steps(&mut self, horizon: f64, precision: f64) -> [f64; 2] {
         let signed = &self.constraints.signed;
-        [&mut self.primal, &mut self.dual].map(|cone| cone.reach(signed, horizon, precision))
+        [&mut self.primal, &mut self.dual].map(|cone| cone.max_step(signed, horizon, precision))
     }
 
     fn factor(&mut self) -> Result<(), Error> {

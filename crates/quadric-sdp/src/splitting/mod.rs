@@ -1,10 +1,11 @@
 //! Douglas-Rachford splitting (Lions and Mercier 1979) between the cone and the constraints.
 //!
 //! A step costs a few products and two passes over the cuts, so thousands of cuts are cheap, and a
-//! warm start loses nothing. The metric and the step length are fitted afresh for each leg of steps.
+//! warm start loses nothing. The metric and the step length are fitted afresh at each restart,
+//! and the steps between two restarts are an epoch.
 
 mod axes;
-mod leg;
+mod epoch;
 mod packed;
 mod polyhedron;
 mod projection;
@@ -18,16 +19,17 @@ use quadric_linop::vector::{add_scaled, dot};
 use crate::constraints::Constraints;
 use crate::dual::Prover;
 use crate::{Error, Multipliers, Options, Relaxation, Solution, Status, flat};
-use leg::Leg;
+use epoch::Epoch;
 
-/// Setting up a leg and proving its bound cost about a third as much as these steps.
-const LEG_STEPS: u64 = 25;
+/// Setting up an epoch and proving its bound cost about a third as much as these steps.
+const EPOCH_STEPS: u64 = 25;
 /// Past this many steps, convergence has become too slow to be of use.
 const MAX_ITERATIONS: u64 = 20_000;
-const PACES: RangeInclusive<f64> = 0.75..=150.0;
+/// The step scale stays in this range, however unbalanced an epoch is.
+const STEP_SCALES: RangeInclusive<f64> = 0.75..=150.0;
 /// The slack should move this much further than the moments, since the bound rests on it.
 const DUAL_BIAS: f64 = 2.5;
-/// A leg moves the pace only this power of the way to balance, which keeps it from swinging.
+/// An epoch moves the step scale only this power of the way to balance, so that it does not swing.
 const DAMPING: f64 = 0.3;
 
 pub(crate) fn solve(
@@ -38,7 +40,7 @@ pub(crate) fn solve(
     let mut run = Run::new(relaxation, options)?;
     let limit = options.iterations.unwrap_or(MAX_ITERATIONS);
     let status = loop {
-        let outcome = run.leg(LEG_STEPS.min(limit - run.iterations), options.cutoff, budget);
+        let outcome = run.epoch(EPOCH_STEPS.min(limit - run.iterations), options.cutoff, budget);
         match budget.check() {
             _ if run.bound >= options.cutoff.min(run.prover.ceiling) => break Status::CutOff,
             Err(stop) => break Status::Stopped(stop),
@@ -57,7 +59,7 @@ pub(crate) fn solve(
         multipliers: Multipliers::unpack(&run.multipliers, rows),
         moments: run.moments,
         surpluses: run.surpluses.split_off(rows + 1),
-        pace: run.pace,
+        pace: run.step_scale,
         iterations: run.iterations,
     })
 }
@@ -70,7 +72,7 @@ struct Run<'a> {
     multipliers: Vec<f64>,
     /// What the multipliers prove.
     bound: f64,
-    pace: f64,
+    step_scale: f64,
     iterations: u64,
 }
 
@@ -87,19 +89,19 @@ impl<'a> Run<'a> {
             surpluses: zeros,
             multipliers,
             bound: f64::NEG_INFINITY,
-            pace: options.pace.max(*PACES.start()).min(*PACES.end()),
+            step_scale: options.step_scale.max(*STEP_SCALES.start()).min(*STEP_SCALES.end()),
             iterations: 0,
         })
     }
 
-    fn leg(&mut self, steps: u64, cutoff: f64, budget: &Budget) -> Result<(), Error> {
+    fn epoch(&mut self, steps: u64, cutoff: f64, budget: &Budget) -> Result<(), Error> {
         let relaxation = self.constraints.relaxation;
-        let mut leg = Leg::new(relaxation, &self.moments, &self.multipliers, self.pace)?;
+        let mut epoch = Epoch::new(relaxation, &self.moments, &self.multipliers, self.step_scale)?;
         for _ in (0..steps).take_while(|_| budget.check().is_ok()) {
-            leg.advance()?;
+            epoch.advance()?;
             self.iterations += 1;
         }
-        let (mut moments, mut multipliers) = (leg.moments()?, leg.multipliers());
+        let (mut moments, mut multipliers) = (epoch.moments()?, epoch.multipliers());
         if moments.iter().chain(&multipliers).any(|entry| !entry.is_finite()) {
             return Err(Error::NotFinite("an iterate"));
         }
@@ -111,7 +113,7 @@ impl<'a> Run<'a> {
         (self.moments, self.multipliers) = (moments, multipliers);
         self.constraints.apply(&self.moments, &mut self.surpluses)?;
         add_scaled(&mut self.surpluses, 1.0, &self.constraints.constants);
-        self.adapt(leg.imbalance(), cutoff);
+        self.adapt(epoch.imbalance(), cutoff);
         Ok(())
     }
 
@@ -124,8 +126,8 @@ impl<'a> Run<'a> {
             change if self.lagrangian() > cutoff => change.max(2.0),
             change => change,
         };
-        let pace = self.pace * change.clamp(0.1, 10.0).powf(DAMPING);
-        self.pace = pace.max(*PACES.start()).min(*PACES.end());
+        let step_scale = self.step_scale * change.clamp(0.1, 10.0).powf(DAMPING);
+        self.step_scale = step_scale.max(*STEP_SCALES.start()).min(*STEP_SCALES.end());
     }
 
     fn objective(&self) -> f64 {

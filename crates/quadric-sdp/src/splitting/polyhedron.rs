@@ -17,7 +17,7 @@ struct Face<N> {
     /// The least multiplier allowed.
     floor: f64,
     /// `1 / ‖normal‖²`.
-    compliance: f64,
+    inverse_square_norm: f64,
 }
 
 trait Normal {
@@ -149,14 +149,14 @@ fn expand(cut: &Cut, relaxation: &Relaxation, axes: &Axes, entries: &mut Vec<(us
 impl Face<()> {
     /// `square` is that of the normal's length.
     fn new(number: usize, constant: f64, square: f64) -> Self {
-        let compliance = if square > f64::EPSILON.powi(2) { square.recip() } else { 0.0 };
-        Self { number, normal: (), constant, floor: 0.0, compliance }
+        let inverse_square_norm = if square > f64::EPSILON.powi(2) { square.recip() } else { 0.0 };
+        Self { number, normal: (), constant, floor: 0.0, inverse_square_norm }
     }
 
     fn with<N>(self, normal: N, is_equality: bool) -> Face<N> {
-        let Self { number, constant, compliance, .. } = self;
+        let Self { number, constant, inverse_square_norm, .. } = self;
         let floor = if is_equality { f64::NEG_INFINITY } else { 0.0 };
-        Face { number, normal, constant, floor, compliance }
+        Face { number, normal, constant, floor, inverse_square_norm }
     }
 }
 
@@ -164,7 +164,7 @@ impl<N: Normal> Face<N> {
     #[inline(always)]
     fn adjust(&self, multipliers: &mut [f64], point: &mut [f64]) {
         let old = multipliers[self.number];
-        let wanted = old - (self.normal.dot(point) + self.constant) * self.compliance;
+        let wanted = old - (self.normal.dot(point) + self.constant) * self.inverse_square_norm;
         let new = if wanted > self.floor { wanted } else { self.floor };
         multipliers[self.number] = new;
         self.normal.add_to(point, new - old);

@@ -7,7 +7,7 @@
 //! ```
 //!
 //! The second projection's multipliers, over `τ`, converge to those of the relaxation. The iterates
-//! spiral in, so a leg ends at a mean of them (Applegate et al. 2023).
+//! spiral in, so an epoch ends at a mean of them (Applegate et al. 2023).
 
 use ndarray::{Array2, ArrayRef2};
 use quadric_linop::vector::{add_scaled, norm, scale};
@@ -25,11 +25,11 @@ const SWEEPS: usize = 2;
 /// A linearised projection serves for this many steps.
 const REFRESH: usize = 5;
 /// Step `k` counts in the mean as `k` to this power, which forgets the start.
-const RECENCY: f64 = 3.0;
+const AVERAGING_POWER: f64 = 3.0;
 /// A covariance smaller than this no longer shortens the step.
 const MIN_SPREAD: f64 = 0.3;
 
-pub(super) struct Leg {
+pub(super) struct Epoch {
     axes: Axes,
     polyhedron: Polyhedron,
     projection: Projection,
@@ -43,41 +43,44 @@ pub(super) struct Leg {
     in_polyhedron: Vec<f64>,
     /// The multipliers times `τ`, and their slack matrix times `−τ`.
     multipliers: Vec<f64>,
-    push: Vec<f64>,
+    scaled_slack: Vec<f64>,
     first_in_cone: Vec<f64>,
-    first_push: Vec<f64>,
+    first_scaled_slack: Vec<f64>,
     mean_in_cone: Vec<f64>,
     mean_multipliers: Vec<f64>,
 }
 
-impl Leg {
-    /// At a `pace` of 1, the moments and `τ` times the slack have one size (Lorenz and Tran-Dinh 2019).
+impl Epoch {
+    /// At a `step_scale` of 1, the moments and `τ` times the slack have one size
+    /// (Lorenz and Tran-Dinh 2019).
     pub fn new(
         relaxation: &Relaxation,
         moments: &ArrayRef2<f64>,
         multipliers: &[f64],
-        pace: f64,
+        step_scale: f64,
     ) -> Result<Self, Error> {
         let mut axes = Axes::new(relaxation, moments)?;
         let polyhedron = Polyhedron::new(relaxation, &axes)?;
-        let [mut in_cone, mut push] = [(); 2].map(|()| vec![0.0; packed::length(axes.count())]);
+        let [mut in_cone, mut scaled_slack] =
+            [(); 2].map(|()| vec![0.0; packed::length(axes.count())]);
         packed::pack(&axes.raise_moments(moments)?, &mut in_cone);
-        packed::pack(&-axes.raise_function(&relaxation.program.objective())?, &mut push);
+        packed::pack(&-axes.raise_function(&relaxation.program.objective())?, &mut scaled_slack);
         let (level, mut multipliers) = (relaxation.row_count(), multipliers.to_vec());
         multipliers[level] += polyhedron.level_offset(&multipliers);
-        let least_slack = 1e-3 * norm(&push[1..]) + f64::EPSILON;
-        polyhedron.combine(&multipliers, &mut push);
+        let least_slack = 1e-3 * norm(&scaled_slack[1..]) + f64::EPSILON;
+        polyhedron.combine(&multipliers, &mut scaled_slack);
 
-        let step = pace * (norm(&in_cone[1..]) + MIN_SPREAD) / norm(&push).max(least_slack);
-        scale(&mut push, step);
+        let step =
+            step_scale * (norm(&in_cone[1..]) + MIN_SPREAD) / norm(&scaled_slack).max(least_slack);
+        scale(&mut scaled_slack, step);
         scale(&mut multipliers, step);
         let mut state = in_cone.clone();
-        add_scaled(&mut state, 1.0, &push);
+        add_scaled(&mut state, 1.0, &scaled_slack);
         Ok(Self {
             projection: Projection::new(axes.count(), axes.range.take()),
             in_polyhedron: in_cone.clone(),
             first_in_cone: in_cone.clone(),
-            first_push: push.clone(),
+            first_scaled_slack: scaled_slack.clone(),
             mean_in_cone: in_cone.clone(),
             mean_multipliers: multipliers.clone(),
             steps_taken: 0,
@@ -88,7 +91,7 @@ impl Leg {
             state,
             in_cone,
             multipliers,
-            push,
+            scaled_slack,
         })
     }
 
@@ -98,21 +101,21 @@ impl Leg {
             _ => self.projection.linearised(&self.state, &mut self.in_cone)?,
         }
         let length = self.state.len();
-        let (state, push) = (&mut self.state[..length], &mut self.push[..length]);
+        let (state, scaled_slack) = (&mut self.state[..length], &mut self.scaled_slack[..length]);
         let (cone, polyhedron) = (&self.in_cone[..length], &mut self.in_polyhedron[..length]);
         for i in 0..length {
-            polyhedron[i] = 2.0 * cone[i] - state[i] + push[i];
+            polyhedron[i] = 2.0 * cone[i] - state[i] + scaled_slack[i];
         }
         for _ in 0..SWEEPS {
             self.polyhedron.sweep(&mut self.multipliers, polyhedron);
         }
         for i in 0..length {
-            push[i] = polyhedron[i] - (2.0 * cone[i] - state[i]);
+            scaled_slack[i] = polyhedron[i] - (2.0 * cone[i] - state[i]);
             state[i] += OVER_RELAXATION * (polyhedron[i] - cone[i]);
         }
 
         self.steps_taken += 1;
-        let share = (RECENCY + 1.0) / (RECENCY + self.steps_taken as f64);
+        let share = (AVERAGING_POWER + 1.0) / (AVERAGING_POWER + self.steps_taken as f64);
         blend(&mut self.mean_in_cone, share, &self.in_cone);
         blend(&mut self.mean_multipliers, share, &self.multipliers);
         Ok(())
@@ -138,7 +141,8 @@ impl Leg {
         let distance = |from: &[f64], to: &[f64]| {
             from.iter().zip(to).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt() + 1e-14
         };
-        distance(&self.first_in_cone, &self.in_cone) / distance(&self.first_push, &self.push)
+        distance(&self.first_in_cone, &self.in_cone)
+            / distance(&self.first_scaled_slack, &self.scaled_slack)
     }
 }
 
