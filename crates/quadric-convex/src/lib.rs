@@ -7,6 +7,7 @@ mod gradient;
 mod phase_one;
 mod projection;
 mod quadratic;
+mod rows;
 mod run;
 mod set;
 pub mod simplex;

@@ -7,7 +7,6 @@
 //! Each iteration replaces the constraints by balls, minimises `f` over those and `χ` by
 //! projected gradients, and goes as far towards that minimiser as the constraints allow.
 
-use ndarray::Array2;
 use quadric_core::{Budget, Fault, Oracle};
 use quadric_linop::vector::{add_scaled, dot, norm, scale};
 
@@ -15,6 +14,7 @@ use crate::balls::{Balls, Dual, NOISE, Projected};
 use crate::error::check_vector;
 use crate::gradient::Walk;
 use crate::phase_one::{self, Goal, Reduced};
+use crate::rows::Rows;
 use crate::run::{Watch, reach};
 use crate::{ConvexSet, Error, GradientMethod, Options, Solution, Status};
 
@@ -115,7 +115,7 @@ struct Iteration<'a> {
     /// A point on the step, with the constraints and their gradients there.
     trial: Vec<f64>,
     trial_values: Vec<f64>,
-    trial_normals: Array2<f64>,
+    trial_normals: Rows,
 }
 
 impl<'a> Iteration<'a> {
@@ -141,7 +141,7 @@ impl<'a> Iteration<'a> {
             step: vec![0.0; size],
             trial: start.to_vec(),
             trial_values: vec![0.0; count],
-            trial_normals: Array2::zeros((count, size)),
+            trial_normals: Rows::zeros(count, size),
         };
         for index in 0..count {
             iteration.evaluate_trial(index)?;
@@ -256,7 +256,7 @@ impl<'a> Iteration<'a> {
     }
 
     fn evaluate_trial(&mut self, index: usize) -> Result<f64, Fault> {
-        let normal = self.trial_normals.row_mut(index).into_slice().unwrap_or_default();
+        let normal = self.trial_normals.row_mut(index);
         self.trial_values[index] = self.constraints[index].evaluate_finite(&self.trial, normal)?;
         Ok(self.trial_values[index])
     }
@@ -268,8 +268,8 @@ impl<'a> Iteration<'a> {
             return;
         }
         let Balls { normals, curvatures, .. } = &mut self.approximation.balls;
-        let pairs = self.trial_normals.rows().into_iter().zip(normals.rows());
-        for (curvature, (after, before)) in curvatures.iter_mut().zip(pairs) {
+        for (index, curvature) in curvatures.iter_mut().enumerate() {
+            let (after, before) = (self.trial_normals.row(index), normals.row(index));
             let terms = after.iter().zip(before).zip(&self.step);
             let turn: f64 = terms.map(|((after, before), step)| (after - before) * step).sum();
             *curvature = (share * turn / (distance * distance)).max(FLATTENING * *curvature);

@@ -2,6 +2,7 @@
 
 use ndarray::{Array2, ArrayRef2, ShapeBuilder};
 use quadric_factor::multiply;
+use quadric_linop::layout::{edit_flat, flat};
 use quadric_linop::vector::{add_combination, dots};
 
 use crate::{Error, Real};
@@ -81,12 +82,16 @@ impl<T: Real> Block<T> {
         let mut after = Array2::zeros((height, weights.ncols()).f());
         for top in (0..rows).step_by(height) {
             let used = height.min(rows - top);
-            let panel = before.as_slice_memory_order_mut().unwrap_or_default();
-            for (to, from) in panel.chunks_exact_mut(height).zip(self.entries.chunks_exact(rows)) {
-                to[..used].copy_from_slice(&from[top..top + used]);
-            }
+            edit_flat(&mut before.view_mut().reversed_axes(), |panel| {
+                for (to, from) in
+                    panel.chunks_exact_mut(height).zip(self.entries.chunks_exact(rows))
+                {
+                    to[..used].copy_from_slice(&from[top..top + used]);
+                }
+            });
             multiply(&mut after, &before, weights)?;
-            let panel = after.as_slice_memory_order().unwrap_or_default();
+            let columns = after.t();
+            let panel = flat(&columns);
             for (to, from) in self.entries.chunks_exact_mut(rows).zip(panel.chunks_exact(height)) {
                 to[top..top + used].copy_from_slice(&from[..used]);
             }

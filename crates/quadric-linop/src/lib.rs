@@ -2,6 +2,8 @@
 
 mod cg;
 mod check;
+#[doc(hidden)]
+pub mod layout;
 mod operator;
 mod sparse;
 pub mod vector;

@@ -4,10 +4,12 @@
 
 use ndarray::{Array2, ArrayRef2};
 use quadric_factor::{multiply, symmetrise};
+use quadric_linop::layout::{edit_flat, flat};
 use quadric_linop::vector::{add_scaled, dot};
 
+use crate::matrix::add_matrix;
 use crate::relaxation::Term;
-use crate::{Error, Relaxation, flat, flat_mut};
+use crate::{Error, Relaxation};
 
 pub(crate) struct Constraints<'a> {
     pub relaxation: &'a Relaxation<'a>,
@@ -67,8 +69,9 @@ impl<'a> Constraints<'a> {
         let (relaxation, order) = (self.relaxation, self.relaxation.order());
         let (row_values, cut_values) = values.split_at_mut(relaxation.row_count());
         let rows = relaxation.program.rows();
+        let entries = flat(matrix);
         for (value, row) in row_values.iter_mut().zip(flat(&rows).chunks_exact(order * order)) {
-            *value = -dot(row, flat(matrix));
+            *value = -dot(row, &entries);
         }
         multiply(&mut self.shared_images, &self.shared_forms, matrix)?;
         let images = flat(&self.shared_images);
@@ -85,19 +88,24 @@ impl<'a> Constraints<'a> {
     pub fn combine(&mut self, multipliers: &[f64], out: &mut ArrayRef2<f64>) -> Result<(), Error> {
         let (relaxation, order) = (self.relaxation, self.relaxation.order());
         let (of_rows, of_cuts) = multipliers.split_at(relaxation.row_count());
-        let images = flat_mut(&mut self.shared_images);
-        images.fill(0.0);
-        for (multiplier, cut) in of_cuts.iter().zip(&relaxation.cuts) {
-            for term in &self.shared_terms[cut.terms.clone()] {
-                let factor = -multiplier * term.weight;
-                add_scaled(&mut images[term.left * order..], factor, relaxation.form(term.right));
+        edit_flat(&mut self.shared_images, |images| {
+            images.fill(0.0);
+            for (multiplier, cut) in of_cuts.iter().zip(&relaxation.cuts) {
+                for term in &self.shared_terms[cut.terms.clone()] {
+                    let factor = -multiplier * term.weight;
+                    add_scaled(
+                        &mut images[term.left * order..],
+                        factor,
+                        relaxation.form(term.right),
+                    );
+                }
             }
-        }
+        });
         multiply(out, &self.shared_forms.t(), &self.shared_images)?;
         symmetrise(out)?;
         let rows = relaxation.program.rows();
         for (&multiplier, row) in of_rows.iter().zip(flat(&rows).chunks_exact(order * order)) {
-            add_scaled(flat_mut(out), multiplier, row);
+            edit_flat(out, |out| add_scaled(out, multiplier, row));
         }
         Ok(())
     }
@@ -105,7 +113,7 @@ impl<'a> Constraints<'a> {
     /// `out = C − Σ multipliersᵢ Bᵢ`.
     pub fn slack(&mut self, multipliers: &[f64], out: &mut ArrayRef2<f64>) -> Result<(), Error> {
         self.combine(multipliers, out)?;
-        add_scaled(flat_mut(out), 1.0, flat(&self.relaxation.program.objective()));
+        add_matrix(out, 1.0, &self.relaxation.program.objective());
         Ok(())
     }
 

@@ -5,10 +5,11 @@
 
 use ndarray::{Array2, s};
 use quadric_factor::{Cholesky, SymmetricEigen};
+use quadric_linop::layout::flat;
 use quadric_linop::vector::{dot, norm};
 
 use crate::constraints::Constraints;
-use crate::{Error, Relaxation, Status, flat};
+use crate::{Error, Relaxation, Status};
 
 /// Finds a shift to 3% among thirteen orders of magnitude.
 const BISECTIONS: usize = 10;
@@ -98,7 +99,7 @@ impl Prover {
             let terms = relaxation.terms[cut.terms.clone()].iter();
             terms.map(|term| term.weight.abs() * lengths[term.left] * lengths[term.right]).sum()
         });
-        let objective_size = norm(flat(&relaxation.program.objective()));
+        let objective_size = norm(&flat(&relaxation.program.objective()));
         Self {
             sizes: flat(&rows).chunks_exact(order * order).map(norm).chain(cuts).collect(),
             objective_size,
@@ -139,10 +140,10 @@ impl Prover {
         multipliers: &mut [f64],
     ) -> Result<Dual, Error> {
         constraints.slack(multipliers, &mut self.slack)?;
-        let (hessian, slope) =
-            (self.slack.slice(s![1.., 1..]), &flat(&self.slack)[1..self.slack.nrows()]);
+        let entries = flat(&self.slack);
+        let (hessian, slope) = (self.slack.slice(s![1.., 1..]), &entries[1..self.slack.nrows()]);
         let room = constraints.relaxation.trace_bound - 1.0;
-        let size = 2.0 * norm(flat(&self.slack));
+        let size = 2.0 * norm(&entries);
         let (mut low, mut high, mut best) = (1e-13 * size, size, None);
         for _ in 0..BISECTIONS {
             let shift = low.sqrt() * high.sqrt();

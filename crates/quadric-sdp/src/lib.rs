@@ -3,6 +3,7 @@
 mod constraints;
 mod dual;
 mod interior;
+mod matrix;
 mod options;
 mod relaxation;
 mod solution;
@@ -30,33 +31,4 @@ pub enum Error {
     /// A dense factorisation failed.
     #[error(transparent)]
     Factor(#[from] quadric_factor::Error),
-}
-
-/// The entries of a matrix that this crate has stored by rows.
-fn flat<D: ndarray::Dimension>(array: &ndarray::ArrayRef<f64, D>) -> &[f64] {
-    array.as_slice().unwrap_or_default()
-}
-
-/// Like [`flat`], for writing.
-fn flat_mut<D: ndarray::Dimension>(array: &mut ndarray::ArrayRef<f64, D>) -> &mut [f64] {
-    array.as_slice_mut().unwrap_or_default()
-}
-
-/// `data` as a matrix of `rows` × `columns`, stored by rows.
-fn shaped(
-    data: &[f64],
-    rows: usize,
-    columns: usize,
-) -> Result<ndarray::ArrayView2<'_, f64>, Error> {
-    ndarray::ArrayView2::from_shape((rows, columns), data).map_err(|_| Error::Misfit("a buffer"))
-}
-
-/// `a · b`, for work done once a solve.
-fn product(
-    a: &ndarray::ArrayRef2<f64>,
-    b: &ndarray::ArrayRef2<f64>,
-) -> Result<ndarray::Array2<f64>, Error> {
-    let mut out = ndarray::Array2::zeros((a.nrows(), b.ncols()));
-    quadric_factor::multiply(&mut out, a, b)?;
-    Ok(out)
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use ndarray::{Array2, ArrayBase, ArrayRef2, Data, Ix2};
 use quadric_linop::Operator;
+use quadric_linop::layout::edit_flat;
 use quadric_linop::vector::{divide, dot, norm};
 use sprs::CsMat;
 
@@ -184,7 +185,7 @@ impl<'a> Matrix<'a> {
         let (mut matrix, mut axis) = (Array2::zeros((size, size)), vec![0.0; size]);
         for (index, mut row) in matrix.rows_mut().into_iter().enumerate() {
             axis[index] = 1.0;
-            self.apply(&axis, row.as_slice_mut().unwrap_or_default());
+            edit_flat(&mut row, |row| self.apply(&axis, row));
             axis[index] = 0.0;
         }
         quadric_factor::symmetrise(&mut matrix)?;

@@ -1,38 +1,32 @@
 //! The balls, and a point of the dual problem over them.
 
-use ndarray::Array2;
 use quadric_linop::vector::{add_combination, dot};
 
 use super::Response;
 use crate::Error;
+use crate::rows::Rows;
 
 /// The balls `½κᵢ‖d‖² + aᵢ'd ≤ sᵢ`.
 #[derive(Clone, Debug)]
 pub(crate) struct Balls {
-    /// One to a row.
-    pub normals: Array2<f64>,
+    pub normals: Rows,
     pub curvatures: Vec<f64>,
     pub slacks: Vec<f64>,
 }
 
 impl Balls {
     pub fn new(count: usize, size: usize) -> Self {
-        let normals = Array2::zeros((count, size));
+        let normals = Rows::zeros(count, size);
         Self { normals, curvatures: vec![0.0; count], slacks: vec![0.0; count] }
     }
 
     pub fn normal(&self, index: usize) -> &[f64] {
-        let size = self.normals.ncols();
-        &self.entries()[index * size..][..size]
+        self.normals.row(index)
     }
 
     /// `sum += Σ weightᵢ · aᵢ`.
     pub fn add_normals(&self, sum: &mut [f64], weights: &[f64]) {
-        add_combination(sum, weights, self.entries());
-    }
-
-    fn entries(&self) -> &[f64] {
-        self.normals.as_slice().unwrap_or_default()
+        add_combination(sum, weights, self.normals.entries());
     }
 }
 

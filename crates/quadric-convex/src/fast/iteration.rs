@@ -1,6 +1,6 @@
 //! The iteration of the quadratic form, from a feasible point.
 
-use ndarray::{Array2, s};
+use ndarray::{aview_mut1, s};
 use quadric_factor::multiply;
 use quadric_linop::Operator;
 use quadric_linop::vector::{add_scaled, dot, norm};
@@ -8,6 +8,7 @@ use quadric_linop::vector::{add_scaled, dot, norm};
 use super::basis::Basis;
 use crate::balls::{Balls, Diagonal, Dual, NOISE};
 use crate::phase_one::Goal;
+use crate::rows::Rows;
 use crate::run::{Watch, reach, sensitivity};
 use crate::{Error, Intersection, Quadratic, Solution, Status};
 
@@ -45,10 +46,10 @@ pub(super) struct Iteration {
     pulled: Vec<f64>,
     /// The constraints' values, and their gradients in the old variables.
     values: Vec<f64>,
-    slopes: Array2<f64>,
+    slopes: Rows,
     /// The step in the old variables, and each constraint's Hessian times it.
     step: Vec<f64>,
-    images: Array2<f64>,
+    images: Rows,
     diagonal: Vec<f64>,
     scratch: Vec<f64>,
 }
@@ -64,7 +65,7 @@ impl Iteration {
             .collect();
         let mut balls = Balls::new(count + sides.len(), size);
         for (index, side) in sides.iter().enumerate() {
-            let mut normal = balls.normals.row_mut(count + index);
+            let mut normal = aview_mut1(balls.normals.row_mut(count + index));
             normal.scaled_add(side.sign, &basis.vectors.row(side.variable));
         }
         // These would be exact if all the Hessians were multiples of one another.
@@ -81,9 +82,9 @@ impl Iteration {
             slope: vector(),
             pulled: vector(),
             values: vec![0.0; count],
-            slopes: Array2::zeros((count, size)),
+            slopes: Rows::zeros(count, size),
             step: vector(),
-            images: Array2::zeros((count, size)),
+            images: Rows::zeros(count, size),
             diagonal: vector(),
             scratch: vector(),
             objective,
@@ -127,14 +128,14 @@ impl Iteration {
         self.length = self.basis.length(start, &mut self.scratch);
         self.value = self.objective.at(start, &mut self.slope);
         for (index, constraint) in self.region.constraints.iter().enumerate() {
-            self.values[index] = constraint.at(start, row_mut(&mut self.slopes, index));
+            self.values[index] = constraint.at(start, self.slopes.row_mut(index));
         }
     }
 
     fn fit_balls(&mut self) -> Result<(), Error> {
         let count = self.values.len();
-        let mut normals = self.balls.normals.slice_mut(s![..count, ..]);
-        multiply(&mut normals, &self.slopes, &self.basis.vectors)?;
+        let mut normals = self.balls.normals.view_mut()?.slice_move(s![..count, ..]);
+        multiply(&mut normals, &self.slopes.view()?, &self.basis.vectors)?;
         let sides = self.sides.iter().map(|side| side.sign * (self.x[side.variable] - side.level));
         let values = self.values.iter().copied().chain(sides);
         self.balls.slacks.iter_mut().zip(values).for_each(|(slack, g)| *slack = (-g).max(0.0));
@@ -186,7 +187,7 @@ impl Iteration {
             if let Some(Quadratic { hessian: Some(hessian), .. }) =
                 self.region.constraints.get(index)
             {
-                let image = row_mut(&mut self.images, index);
+                let image = self.images.row_mut(index);
                 hessian.apply(&self.step, image);
                 curvature = dot(image, &self.step);
                 let ball = &mut self.balls.curvatures[index];
@@ -217,9 +218,9 @@ impl Iteration {
             return Err(Status::Stalled);
         }
         for (index, value) in self.values.iter_mut().enumerate() {
-            let slope = row_mut(&mut self.slopes, index);
+            let slope = self.slopes.row_mut(index);
             let before = dot(slope, &self.step);
-            add_scaled(slope, length, row_mut(&mut self.images, index));
+            add_scaled(slope, length, self.images.row(index));
             *value += 0.5 * length * (before + dot(slope, &self.step));
         }
         add_scaled(&mut self.x, length, &self.step);
@@ -231,8 +232,4 @@ impl Iteration {
         self.value = self.objective.at(&self.x, &mut self.slope);
         Ok(())
     }
-}
-
-fn row_mut(matrix: &mut Array2<f64>, index: usize) -> &mut [f64] {
-    matrix.row_mut(index).into_slice().unwrap_or_default()
 }

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use ndarray::{Array2, ArrayRef2, s};
 use num_complex::Complex;
+use quadric_linop::layout::edit_flat;
 use quadric_linop::vector::norm;
 
 use super::small::solve_small;
@@ -209,12 +210,14 @@ impl<T: Real> Schur<T> {
         let length = norm(x);
         x.iter_mut().for_each(|entry| *entry /= length);
         let size = self.len();
-        let form = self.form.as_slice_mut().unwrap_or_default();
-        (0..size).for_each(|column| mirror(x, &mut form[first * size + column..], size));
-        let vectors = self.vectors.as_slice_mut().unwrap_or_default();
-        for row in form.chunks_exact_mut(size).chain(vectors.chunks_exact_mut(size)) {
-            mirror(x, &mut row[first..], 1);
-        }
+        let mirror_rows = |entries: &mut [T]| {
+            entries.chunks_exact_mut(size).for_each(|row| mirror(x, &mut row[first..], 1));
+        };
+        edit_flat(&mut self.form, |form| {
+            (0..size).for_each(|column| mirror(x, &mut form[first * size + column..], size));
+            mirror_rows(form);
+        });
+        edit_flat(&mut self.vectors, mirror_rows);
     }
 
     /// The 2 × 2 block at `row`, by rows.

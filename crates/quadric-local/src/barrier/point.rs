@@ -1,6 +1,6 @@
 //! The functions of a program at one point, and the primal-dual model that they give.
 
-use ndarray::{Array2, Axis, aview1};
+use ndarray::{Array2, ArrayView2, Axis, aview1};
 use quadric_core::Fault;
 use quadric_factor::{multiply, multiply_add, symmetrise};
 use quadric_linop::Operator;
@@ -19,15 +19,15 @@ pub(super) struct Point {
     pub gradient: Vec<f64>,
     /// Fortin's `c`: how far each side is below zero.
     pub slacks: Vec<f64>,
-    /// The gradients of the sides, as rows: his `−J`.
-    pub normals: Array2<f64>,
+    /// The gradients of the sides, end to end: his `−J`.
+    normals: Vec<f64>,
 }
 
 impl Point {
     /// Storage at `x`, with nothing evaluated.
     pub fn new(program: &Program, x: &[f64]) -> Self {
         let (size, count) = (x.len(), program.sides.len());
-        let (gradient, normals) = (vec![0.0; size], Array2::zeros((count, size)));
+        let (gradient, normals) = (vec![0.0; size], vec![0.0; count * size]);
         Self { x: x.to_vec(), value: 0.0, gradient, slacks: vec![0.0; count], normals }
     }
 
@@ -39,7 +39,7 @@ impl Point {
         least: impl Fn(usize) -> f64,
     ) -> Result<bool, Fault> {
         for (index, side) in program.sides.iter().enumerate() {
-            let normal = self.normals.row_mut(index).into_slice().unwrap_or_default();
+            let normal = &mut self.normals[index * self.x.len()..][..self.x.len()];
             self.slacks[index] = -side.evaluate(&self.x, program.size, normal)?;
             if self.slacks[index] <= least(index) || self.slacks[index].is_nan() {
                 return Ok(false);
@@ -50,7 +50,7 @@ impl Point {
     }
 
     pub fn normal(&self, side: usize) -> &[f64] {
-        self.normals.row(side).to_slice().unwrap_or_default()
+        &self.normals[side * self.x.len()..][..self.x.len()]
     }
 
     /// The rounding of a slack.
@@ -102,7 +102,10 @@ impl Point {
         multiply(&mut half, lagrangian, moves)?;
         multiply(&mut reduced, &moves.t(), &half)?;
         let mut walls = Array2::zeros((duals.len(), free));
-        multiply(&mut walls, &self.normals, moves)?;
+        let (expected, found) = ((self.slacks.len(), self.x.len()), (1, self.normals.len()));
+        let normals = ArrayView2::from_shape(expected, &self.normals)
+            .map_err(|_| quadric_factor::Error::Shape { expected, found })?;
+        multiply(&mut walls, &normals, moves)?;
         let stiffness = (&aview1(duals) / &aview1(&self.slacks)).sqrt();
         walls *= &stiffness.insert_axis(Axis(1));
         multiply_add(&mut reduced, 1.0, &walls.t(), &walls)?;

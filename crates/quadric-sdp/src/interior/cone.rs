@@ -4,7 +4,7 @@ use ndarray::Array2;
 use quadric_factor::Cholesky;
 use quadric_linop::vector::add_scaled;
 
-use crate::{flat, flat_mut};
+use crate::matrix::add_matrix;
 
 /// Enough to tell a short step from none at all.
 const MAX_TRIALS: usize = 36;
@@ -42,7 +42,7 @@ impl Cone {
         let mut length = outside;
         for _ in 0..MAX_TRIALS {
             self.trial.assign(&self.matrix);
-            add_scaled(flat_mut(&mut self.trial), length, flat(&self.matrix_step));
+            add_matrix(&mut self.trial, length, &self.matrix_step);
             *if self.cholesky.factor(&self.trial).is_ok() { &mut inside } else { &mut outside } =
                 length;
             if outside - inside <= precision * outside {
@@ -55,7 +55,7 @@ impl Cone {
     }
 
     pub fn advance(&mut self, length: f64) {
-        add_scaled(flat_mut(&mut self.matrix), length, flat(&self.matrix_step));
+        add_matrix(&mut self.matrix, length, &self.matrix_step);
         add_scaled(&mut self.scalars, length, &self.scalar_steps);
     }
 }

@@ -5,11 +5,12 @@ mod schur;
 mod step;
 
 use quadric_core::Budget;
+use quadric_linop::layout::flat;
 use quadric_linop::vector::dot;
 
 use crate::constraints::Constraints;
 use crate::dual::Prover;
-use crate::{Error, Multipliers, Options, Relaxation, Solution, Status, flat};
+use crate::{Error, Multipliers, Options, Relaxation, Solution, Status};
 use step::Interior;
 
 /// A healthy run takes 10 to 25; one with no interior creeps on, and is cut off here.
@@ -119,8 +120,8 @@ impl<'a> Run<'a> {
             status,
             bound,
             estimate: dot(
-                flat(&relaxation.program.objective()),
-                flat(&self.interior.primal.matrix),
+                &flat(&relaxation.program.objective()),
+                &flat(&self.interior.primal.matrix),
             ),
             multipliers: Multipliers::unpack(&self.best, rows),
             surpluses: self.interior.primal.scalars.split_off(rows + 1),

@@ -5,11 +5,13 @@
 
 use ndarray::{Array2, Array3, ArrayRef2, s};
 use quadric_factor::{multiply, symmetrise};
+use quadric_linop::layout::{edit_flat, flat};
 use quadric_linop::vector::dot;
 
+use crate::Error;
 use crate::constraints::Constraints;
+use crate::matrix::shaped;
 use crate::relaxation::Term;
-use crate::{Error, flat, flat_mut, shaped};
 
 /// Terms handled at once: few enough that their columns of `P` and `Q` stay in the cache.
 const TILE: usize = 32;
@@ -101,14 +103,15 @@ impl Schur {
             multiply(&mut image, primal, &self.half_image)?;
             symmetrise(&mut image)?;
         }
-        let (rows, images) = (shaped(flat(&rows), count, order * order)?, flat(&self.images));
-        multiply(&mut self.row_block, &rows, &shaped(images, count, order * order)?.t())?;
+        let (rows, images) = (flat(&rows), flat(&self.images));
+        let rows = shaped(&rows, count, order * order)?;
+        multiply(&mut self.row_block, &rows, &shaped(&images, count, order * order)?.t())?;
         self.matrix.slice_mut(s![..count, ..count]).assign(&self.row_block);
 
         multiply(
             &mut self.shared_images,
             &constraints.shared_forms,
-            &shaped(images, count * order, order)?.t(),
+            &shaped(&images, count * order, order)?.t(),
         )?;
         let shared_images = flat(&self.shared_images);
         for (index, cut) in relaxation.cuts.iter().enumerate() {
@@ -129,35 +132,17 @@ impl Schur {
     fn assemble_cuts(&mut self, constraints: &Constraints) {
         let relaxation = constraints.relaxation;
         let (size, offset) = (constraints.count(), relaxation.row_count());
-        for row in offset..size {
-            flat_mut(&mut self.matrix)[row * size + row..(row + 1) * size].fill(0.0);
-        }
+        edit_flat(&mut self.matrix, |matrix| {
+            (offset..size).for_each(|row| matrix[row * size + row..(row + 1) * size].fill(0.0));
+        });
         for (start, tile) in (0..).step_by(TILE).zip(relaxation.terms.chunks(TILE)) {
             self.gather(tile);
             let owners = &self.owners[start..start + tile.len()];
-            let (first, last) = (owners[0], owners[tile.len() - 1]);
-            let one_term_each =
-                last - first + 1 == tile.len() && owners.windows(2).all(|w| w[0] != w[1]);
-            let matrix = flat_mut(&mut self.matrix);
-            for (index, cut) in relaxation.cuts[..=last].iter().enumerate() {
-                let mut sums = [0.0; TILE];
-                for term in &relaxation.terms[cut.terms.clone()] {
-                    let (a, b) = (&self.strips[term.left], &self.strips[term.right]);
-                    for (lane, sum) in sums.iter_mut().enumerate() {
-                        *sum += term.weight
-                            * ((a.primal_left[lane] * b.dual_right[lane]
-                                + a.primal_right[lane] * b.dual_left[lane])
-                                + (b.primal_left[lane] * a.dual_right[lane]
-                                    + b.primal_right[lane] * a.dual_left[lane]));
-                    }
-                }
-                let row = &mut matrix[(offset + index) * size + offset..];
-                if one_term_each {
-                    row[first..=last].iter_mut().zip(sums).for_each(|(entry, sum)| *entry += sum);
-                } else {
-                    owners.iter().zip(sums).for_each(|(&owner, sum)| row[owner] += sum);
-                }
-            }
+            edit_flat(
+                &mut self.matrix,
+                #[inline(always)]
+                |matrix| add_tile(matrix, constraints, &self.strips, owners),
+            );
         }
     }
 
@@ -165,9 +150,8 @@ impl Schur {
     #[inline(always)]
     fn gather(&mut self, tile: &[Term]) {
         let forms = self.strips.len();
-        let grams = flat(&self.primal_gram)
-            .chunks_exact(forms)
-            .zip(flat(&self.dual_gram).chunks_exact(forms));
+        let (primal, dual) = (flat(&self.primal_gram), flat(&self.dual_gram));
+        let grams = primal.chunks_exact(forms).zip(dual.chunks_exact(forms));
         for (strip, (primal, dual)) in self.strips.iter_mut().zip(grams) {
             for (lane, term) in (0..TILE).zip(tile) {
                 strip.primal_left[lane] = 0.25 * term.weight * primal[term.left];
@@ -175,6 +159,34 @@ impl Schur {
                 strip.dual_left[lane] = dual[term.left];
                 strip.dual_right[lane] = dual[term.right];
             }
+        }
+    }
+}
+
+/// Adds to `matrix` the columns of one tile, whose terms belong to the cuts `owners`.
+#[inline(always)]
+fn add_tile(matrix: &mut [f64], constraints: &Constraints, strips: &[Strip], owners: &[usize]) {
+    let relaxation = constraints.relaxation;
+    let (size, offset) = (constraints.count(), relaxation.row_count());
+    let (first, last) = (owners[0], owners[owners.len() - 1]);
+    let one_term_each = last - first + 1 == owners.len() && owners.windows(2).all(|w| w[0] != w[1]);
+    for (index, cut) in relaxation.cuts[..=last].iter().enumerate() {
+        let mut sums = [0.0; TILE];
+        for term in &relaxation.terms[cut.terms.clone()] {
+            let (a, b) = (&strips[term.left], &strips[term.right]);
+            for (lane, sum) in sums.iter_mut().enumerate() {
+                *sum += term.weight
+                    * ((a.primal_left[lane] * b.dual_right[lane]
+                        + a.primal_right[lane] * b.dual_left[lane])
+                        + (b.primal_left[lane] * a.dual_right[lane]
+                            + b.primal_right[lane] * a.dual_left[lane]));
+            }
+        }
+        let row = &mut matrix[(offset + index) * size + offset..];
+        if one_term_each {
+            row[first..=last].iter_mut().zip(sums).for_each(|(entry, sum)| *entry += sum);
+        } else {
+            owners.iter().zip(sums).for_each(|(&owner, sum)| row[owner] += sum);
         }
     }
 }

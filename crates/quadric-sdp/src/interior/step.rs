@@ -6,12 +6,14 @@
 
 use ndarray::Array2;
 use quadric_factor::{Cholesky, multiply, multiply_add, symmetrise};
+use quadric_linop::layout::{edit_flat, flat};
 use quadric_linop::vector::{add_scaled, dot, max_abs, norm};
 
 use super::cone::Cone;
 use super::schur::Schur;
+use crate::Error;
 use crate::constraints::Constraints;
-use crate::{Error, flat, flat_mut};
+use crate::matrix::add_matrix;
 
 /// Relative increases of the Schur diagonal, tried in turn: dependent cuts make it singular.
 const REGULARISATIONS: [f64; 5] = [1e-15, 1e-13, 1e-11, 1e-9, 1e-6];
@@ -54,7 +56,7 @@ impl<'a> Interior<'a> {
         let (order, count) = (constraints.relaxation.order(), constraints.count());
         let signs: Vec<f64> = constraints.signed.iter().map(|&signed| f64::from(signed)).collect();
         let zeros = Array2::zeros((order, order));
-        let size = norm(flat(&constraints.relaxation.program.objective())) / (order as f64).sqrt();
+        let size = norm(&flat(&constraints.relaxation.program.objective())) / (order as f64).sqrt();
         let size = if size > 0.0 { size } else { 1.0 };
         Self {
             primal: Cone::new(Array2::eye(order), signs.clone()),
@@ -93,9 +95,9 @@ impl<'a> Interior<'a> {
         self.constraints.slack(multipliers, &mut self.product)?;
         let lowest = quadric_factor::SymmetricEigen::new(moments.nrows()).values(&self.product)?[0];
         self.product.diag_mut().mapv_inplace(|entry| entry - lowest.min(0.0));
-        blend(flat_mut(&mut self.primal.matrix), flat(moments));
+        edit_flat(&mut self.primal.matrix, |cold| blend(cold, &flat(moments)));
         blend(&mut self.primal.scalars, &self.values);
-        blend(flat_mut(&mut self.dual.matrix), flat(&self.product));
+        edit_flat(&mut self.dual.matrix, |cold| blend(cold, &flat(&self.product)));
         blend(&mut self.dual.scalars, multipliers);
         Ok(())
     }
@@ -103,17 +105,17 @@ impl<'a> Interior<'a> {
     /// Updates the residuals, which [`step`](Self::step) needs.
     pub fn measure(&mut self) -> Result<Measures, Error> {
         self.constraints.slack(&self.dual.scalars, &mut self.residual)?;
-        add_scaled(flat_mut(&mut self.residual), -1.0, flat(&self.dual.matrix));
+        add_matrix(&mut self.residual, -1.0, &self.dual.matrix);
         self.constraints.apply(&self.primal.matrix, &mut self.values)?;
         add_scaled(&mut self.values, 1.0, &self.constraints.constants);
         add_scaled(&mut self.values, -1.0, &self.primal.scalars);
         let objective = self.constraints.relaxation.program.objective();
         Ok(Measures {
-            primal_value: dot(flat(&objective), flat(&self.primal.matrix)),
+            primal_value: dot(&flat(&objective), &flat(&self.primal.matrix)),
             dual_value: self.constraints.dual_value(&self.dual.scalars),
             complementarity: self.complementarity(0.0, 0.0),
             primal_error: max_abs(&self.values),
-            dual_error: norm(flat(&self.residual)),
+            dual_error: norm(&flat(&self.residual)),
         })
     }
 
@@ -197,9 +199,9 @@ impl<'a> Interior<'a> {
         self.cholesky.solve(&mut self.dual.scalar_steps)?;
 
         self.constraints.combine(&self.dual.scalar_steps, &mut self.dual.matrix_step)?;
-        add_scaled(flat_mut(&mut self.dual.matrix_step), 1.0, flat(&self.residual));
+        add_matrix(&mut self.dual.matrix_step, 1.0, &self.residual);
         self.implied_primal()?;
-        add_scaled(flat_mut(&mut self.primal.matrix_step), -1.0, flat(&self.primal.matrix));
+        add_matrix(&mut self.primal.matrix_step, -1.0, &self.primal.matrix);
         let signed = &self.constraints.signed;
         for (index, step) in
             self.primal.scalar_steps.iter_mut().enumerate().filter(|(i, _)| signed[*i])
@@ -228,8 +230,8 @@ impl<'a> Interior<'a> {
                 + primal_length * (dot(dx, z) + dual_length * dot(dx, dz))
         };
         inner(
-            [flat(&primal.matrix), flat(&primal.matrix_step)],
-            [flat(&dual.matrix), flat(&dual.matrix_step)],
+            [&flat(&primal.matrix), &flat(&primal.matrix_step)],
+            [&flat(&dual.matrix), &flat(&dual.matrix_step)],
         ) + inner([&primal.scalars, &primal.scalar_steps], [&dual.scalars, &dual.scalar_steps])
     }
 }

@@ -8,9 +8,11 @@ use std::collections::HashMap;
 use ndarray::{Array2, ArrayRef2, aview1};
 
 use quadric_factor::Cholesky;
+use quadric_linop::layout::flat;
 use quadric_linop::vector::{dot, norm};
 
-use crate::{Error, Relaxation, product};
+use crate::matrix::product;
+use crate::{Error, Relaxation};
 
 /// Directions that span the space less firmly than this are joined by the coordinates.
 const MIN_SPAN: f64 = 1e-2;
@@ -138,9 +140,11 @@ impl Directions {
             key = (key.rotate_left(23) ^ u64::from((*unit as f32).to_bits())).wrapping_mul(MIXER);
             key = key.wrapping_add(1);
         }
-        let known = self.numbers.get(&key).copied().filter(|&axis| {
-            dot(self.matrix.row(axis).as_slice().unwrap_or_default(), &self.direction) > 1.0 - 1e-9
-        });
+        let known = self
+            .numbers
+            .get(&key)
+            .copied()
+            .filter(|&axis| dot(&flat(&self.matrix.row(axis)), &self.direction) > 1.0 - 1e-9);
         let axis = known.unwrap_or_else(|| {
             drop(self.matrix.push_row(aview1(&self.direction)));
             self.numbers.insert(key, self.matrix.nrows() - 1);

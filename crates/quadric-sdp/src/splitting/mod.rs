@@ -14,11 +14,12 @@ use std::ops::RangeInclusive;
 
 use ndarray::Array2;
 use quadric_core::Budget;
+use quadric_linop::layout::flat;
 use quadric_linop::vector::{add_scaled, dot};
 
 use crate::constraints::Constraints;
 use crate::dual::Prover;
-use crate::{Error, Multipliers, Options, Relaxation, Solution, Status, flat};
+use crate::{Error, Multipliers, Options, Relaxation, Solution, Status};
 use epoch::Epoch;
 
 /// Setting up an epoch and proving its bound cost about a third as much as these steps.
@@ -131,7 +132,7 @@ impl<'a> Run<'a> {
     }
 
     fn objective(&self) -> f64 {
-        dot(flat(&self.constraints.relaxation.program.objective()), flat(&self.moments))
+        dot(&flat(&self.constraints.relaxation.program.objective()), &flat(&self.moments))
     }
 
     /// Its error is the product of those in the moments and in the multipliers.

@@ -4,8 +4,7 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use ndarray::ArrayRef2;
-
-use crate::{flat, flat_mut};
+use quadric_linop::layout::{edit_flat, flat};
 
 pub(super) fn length(order: usize) -> usize {
     order * (order + 1) / 2
@@ -32,13 +31,14 @@ pub(super) fn pack(matrix: &ArrayRef2<f64>, packed: &mut [f64]) {
 
 pub(super) fn unpack(packed: &[f64], matrix: &mut ArrayRef2<f64>) {
     let order = matrix.ncols();
-    let matrix = flat_mut(matrix);
-    for i in 0..order {
-        let part = &packed[length(i)..length(i + 1)];
-        for (j, stored) in part[..i].iter().enumerate() {
-            matrix[i * order + j] = FRAC_1_SQRT_2 * stored;
-            matrix[j * order + i] = FRAC_1_SQRT_2 * stored;
+    edit_flat(matrix, |matrix| {
+        for i in 0..order {
+            let part = &packed[length(i)..length(i + 1)];
+            for (j, stored) in part[..i].iter().enumerate() {
+                matrix[i * order + j] = FRAC_1_SQRT_2 * stored;
+                matrix[j * order + i] = FRAC_1_SQRT_2 * stored;
+            }
+            matrix[i * order + i] = part[i];
         }
-        matrix[i * order + i] = part[i];
-    }
+    });
 }
