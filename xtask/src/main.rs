@@ -32,12 +32,12 @@ enum Task {
 }
 
 fn main() -> ExitCode {
-    let outcome = match Task::parse() {
+    let outcome = api::rustdoc::stand_in().unwrap_or_else(|| match Task::parse() {
         Task::Layers => layers::run(),
         Task::Api { commit } => api::run(&commit),
         Task::Dist => dist::run(),
         Task::Bench { which } => which.map_or_else(bench::run_short, |bench| bench.run()),
-    };
+    });
     if let Err(failure) = &outcome {
         eprintln!("error: {failure}");
     }

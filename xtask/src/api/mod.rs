@@ -1,7 +1,11 @@
 //! Compares the public interface with that of a commit.
 //!
 //! An interface is a set of lines: the items of each library as rustdoc sees them, the features,
-//! and the lists that the tests of the command and of the Python package keep current.
+//! and the lists that the tests of the command and of the Python package keep current. A crate
+//! with `#![doc(hidden)]` at its root is published only for the others' sake, and adds no line.
+
+mod paths;
+pub mod rustdoc;
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -31,31 +35,33 @@ pub fn run(commit: &str) -> Outcome {
 }
 
 fn interface(workspace: &Path) -> Outcome<Interface> {
-    let (mut lines, mut libraries, mut features) = (Interface::new(), Vec::new(), Vec::new());
-    let target = workspace_root().join("target/api");
-    let mut rustdoc = command(workspace, "cargo doc --locked --no-deps --lib");
-    for package in packages(workspace)?.iter().filter(|package| package["publish"].is_null()) {
-        let name = package["name"].as_str().unwrap_or_default();
+    let (mut lines, mut libraries) = (Interface::new(), Vec::new());
+    let mut cargo = rustdoc::cargo_doc(workspace);
+    for package in packages(workspace)? {
+        let (name, target) = (package["name"].as_str().unwrap_or_default(), &package["targets"][0]);
+        if workspace != workspace_root() {
+            // Cargo would give both versions of a crate one file, and take the old for the new.
+            // Any difference of profile keeps them apart.
+            cargo.arg(format!("--config=profile.dev.package.{name}.codegen-units=1"));
+        }
+        let root = target["src_path"].as_str().unwrap_or_default();
+        if !package["publish"].is_null() || is_hidden(&fs::read_to_string(root)?)? {
+            continue;
+        }
         let own = package["features"].as_object().into_iter().flat_map(|features| features.keys());
         lines.extend(own.clone().map(|feature| format!("feature {name}/{feature}")));
-        if package["targets"][0]["kind"][0] == "lib" {
-            rustdoc.args(["--package", name]);
+        if target["kind"][0] == "lib" {
             libraries.push(name.replace('-', "_"));
             // The other back end adds no item, and needs a system library.
-            features.extend(
-                own.filter(|feature| *feature != "lapack")
-                    .map(|feature| format!("{name}/{feature}")),
-            );
+            let own = own.filter(|feature| *feature != "lapack");
+            cargo.args(own.map(|feature| format!("--features={name}/{feature}")));
         }
     }
-    // rustdoc's JSON is not stable yet, and this is the way to have it from a stable compiler.
-    rustdoc
-        .env("RUSTC_BOOTSTRAP", "1")
-        .env("RUSTDOCFLAGS", "-Z unstable-options --output-format json");
-    output(rustdoc.arg("--features").arg(features.join(",")).env("CARGO_TARGET_DIR", &target))?;
+    let folder = tempfile::tempdir()?;
+    rustdoc::describe(&mut cargo, &libraries, folder.path())?;
 
     for library in libraries {
-        let json = target.join("doc").join(library).with_extension("json");
+        let json = folder.path().join(library).with_extension("json");
         lines.extend(items(&json)?);
         lines.extend(closed_sets(&serde_json::from_slice(&fs::read(&json)?)?));
     }
@@ -64,7 +70,14 @@ fn interface(workspace: &Path) -> Outcome<Interface> {
             fs::read_to_string(workspace.join(list)).unwrap_or_default().lines().map(String::from),
         );
     }
-    Ok(lines)
+    Ok(paths::without_private_modules(&lines))
+}
+
+/// Whether the crate whose root has this text is hidden as a whole.
+fn is_hidden(root: &str) -> Outcome<bool> {
+    let attributes = syn::parse_file(root)?.attrs;
+    let mut lists = attributes.iter().filter_map(|attribute| attribute.meta.require_list().ok());
+    Ok(lists.any(|list| list.path.is_ident("doc") && list.tokens.to_string() == "hidden"))
 }
 
 fn items(json: &Path) -> Outcome<Vec<String>> {
@@ -132,6 +145,12 @@ mod tests {
             0
         );
         assert_eq!(count(&["quadric.f"], &["quadric.f", "quadric.f(keyword: k)"]), 1);
+    }
+
+    #[test]
+    fn only_an_attribute_of_the_root_hides_a_crate() {
+        assert!(is_hidden("//! Words.\n#![doc(hidden)]\npub fn f() {}").unwrap());
+        assert!(!is_hidden("//! Not `#![doc(hidden)]`.\n#[doc(hidden)]\npub fn f() {}").unwrap());
     }
 
     #[test]
