@@ -6,7 +6,7 @@ use crate::{Outcome, shell, workspace_root};
 
 const LAYERS: &[&[&str]] = &[
     &["quadric-core", "quadric-factor", "quadric-linop"],
-    &["quadric-eigen", "quadric-ellipsoid", "quadric-model", "quadric-tree"],
+    &["quadric-eigen", "quadric-ellipsoid", "quadric-lp", "quadric-model", "quadric-tree"],
     &[
         "quadric-convex",
         "quadric-io",
