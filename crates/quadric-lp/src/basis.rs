@@ -12,6 +12,11 @@ use crate::status::Place;
 
 /// In an iteration, smaller entries are taken for rounding, which keeps the vectors sparse.
 pub(crate) const TINY: f64 = 1e-14;
+/// The least pivot in the factors of a basis that the iterations chose. It is below all of theirs.
+pub(crate) const LEAST_PIVOT: f64 = 1e-12;
+/// The least in a basis that comes from outside, or whose rows have changed. Rows that have become
+/// nearly parallel would give huge multipliers, and a bound that is lost in their rounding.
+const LEAST_INHERITED_PIVOT: f64 = 1e-7;
 
 #[derive(Debug, Default)]
 pub(crate) struct Basis {
@@ -68,18 +73,20 @@ impl Basis {
 
     /// Makes the basis ready for solves.
     pub fn prepare(&mut self, program: &Program) {
-        if !self.factorised || self.is_worn() {
-            self.factorise(program);
+        if !self.factorised {
+            self.factorise(program, LEAST_INHERITED_PIVOT);
+        } else if self.is_worn() {
+            self.factorise(program, LEAST_PIVOT);
         }
         self.side.reset(self.factor.slots() + MAX_UPDATES);
     }
 
     /// Factorises the kernel. If it is singular or not square, the columns with no pivot leave
     /// the basis and the slacks of the rows with no pivot enter. Returns whether any did.
-    pub fn factorise(&mut self, program: &Program) -> bool {
+    pub fn factorise(&mut self, program: &Program, least_pivot: f64) -> bool {
         let n = program.columns.len();
         let mut work = self.gather_kernel(program);
-        work += self.elimination.run(self.kernel_columns.len());
+        work += self.elimination.run(self.kernel_columns.len(), least_pivot);
         work += self.factor.load(&self.elimination);
 
         let rank = self.factor.slots();
@@ -101,7 +108,7 @@ impl Basis {
         self.side.reset(rank + MAX_UPDATES);
         self.factorised = true;
         self.work += work;
-        self.price = work + 3 * program.nonzeros + 15 * program.variables();
+        self.price = work + 2 * program.nonzeros + 10 * program.variables();
         rank < self.kernel_rows.len().max(self.kernel_columns.len())
     }
 

@@ -13,7 +13,10 @@ const DUAL_TOLERANCE: f64 = 1e-11;
 const PATIENT_ROUNDS: u32 = 6;
 /// The tolerances double in each further round, to at most this multiple.
 const GREATEST_LOOSENING: f64 = 128.0;
+/// By now the tolerances have long stopped growing.
 const MAX_ROUNDS: u32 = 30;
+/// A cutoff that the true costs fail to confirm after this many rounds is given up.
+const CUTOFF_ROUNDS: u32 = 2;
 
 impl Method<'_> {
     /// Solves the program. The reduced costs are then those of the true costs.
@@ -46,9 +49,9 @@ impl Method<'_> {
                     if bound > cutoff {
                         return Status::Cutoff;
                     }
-                    // The shifts hid this much, so go well past it before asking again.
-                    trigger += f64::from(2 << round.min(PATIENT_ROUNDS)) * (trigger - bound);
-                    trigger = if round < 2 { trigger } else { f64::INFINITY };
+                    // The shifts were worth this much, so go well past it before asking again.
+                    let further = trigger + 2.0 * (trigger - bound);
+                    trigger = if round < CUTOFF_ROUNDS { further } else { f64::INFINITY };
                 }
             }
         }

@@ -7,12 +7,14 @@ use crate::ratio::Leaving;
 use crate::sparse::{Vector, dot};
 use crate::status::{Place, Status};
 
-/// Most re-solves end sooner than this, and so never have a perturbation to remove.
-const DEGENERATE_STEPS: u32 = 10;
+/// A perturbation makes the multipliers dense and must be undone, so a short stall is sat out.
+const DEGENERATE_STEPS: u32 = 50;
 /// Far above the dual tolerance, and yet small enough to leave the optimal basis nearly right.
 const PERTURBATION: f64 = 1e-7;
 /// Keeps a weight that has lost its digits from making its row look best.
 const LEAST_WEIGHT: f64 = 1e-4;
+/// A bound that must move by more allowances than this is not violated by rounding alone.
+const GREATEST_CONCESSION: f64 = 100.0;
 
 impl Method<'_> {
     /// Iterates until the values are feasible. Wrong reduced costs are first shifted away.
@@ -29,7 +31,11 @@ impl Method<'_> {
                 None if self.basis.is_updated() && !self.row_is_accurate(leaving) => {
                     self.basis.factorised = false;
                 }
-                None => self.conclude_infeasible(leaving)?,
+                None if self.proves_infeasibility(leaving) => {
+                    self.ray_sign = leaving.sign();
+                    return Err(Exit::End(Status::Infeasible));
+                }
+                None => objective = self.give_way(leaving)?,
             }
             if !self.basis.factorised || self.basis.is_worn() {
                 self.refactorise()?;
@@ -85,7 +91,8 @@ impl Method<'_> {
         Some(Leaving { variable, place, violation: iterate.primal_violation(variable) })
     }
 
-    /// The result of the ratio test, with its pivot column computed and checked.
+    /// The result of the ratio test, with its pivot column computed and checked. If the check
+    /// finds the factors at fault, they are discarded and there is no result.
     fn choose_entering(&mut self, leaving: Leaving) -> Option<usize> {
         // Each turn of this loop removes an entry from the pivot row.
         loop {
@@ -116,29 +123,41 @@ impl Method<'_> {
         self.basis.factorised && error <= NOISE * inverse_row.largest()
     }
 
-    /// Ends the solve if the pivot row proves infeasibility. If the violation proves to be only
-    /// rounding, the bound gives way.
-    fn conclude_infeasible(&mut self, leaving: Leaving) -> Result<(), Exit> {
-        let Workspace { iterate, pivot_row, violations, .. } = self.space;
+    /// Whether the pivot row cannot hold within the bounds, by more than its rounding.
+    fn proves_infeasibility(&self, leaving: Leaving) -> bool {
+        let Workspace { iterate, pivot_row, .. } = &*self.space;
         let (mut margin, mut size) = (0.0, 0.0);
         pivot_row.for_each(|j, entry| {
             let slope = -leaving.sign() * entry;
             let bound = iterate.value_at(j, Iterate::favoured(slope));
-            let is_rounding = j != leaving.variable && self.basis.is_basic(j);
-            let term =
-                slope * if is_rounding || bound.is_infinite() { iterate.values[j] } else { bound };
+            let is_rounding =
+                bound.is_infinite() || (j != leaving.variable && self.basis.is_basic(j));
+            let term = slope * if is_rounding { iterate.values[j] } else { bound };
             (margin, size) = (margin + term, size + term.abs());
         });
-        if margin > NOISE * size + 0.25 * iterate.primal_tolerance {
-            self.ray_sign = leaving.sign();
-            return Err(Exit::End(Status::Infeasible));
+        margin > NOISE * size + 0.25 * iterate.allowance(leaving.variable)
+    }
+
+    /// Removes a violation that is only rounding, by moving the bound that need move least.
+    /// In an ill-conditioned basis that is not the violated one. Returns the objective.
+    fn give_way(&mut self, leaving: Leaving) -> Result<f64, Exit> {
+        let Workspace { iterate, pivot_row, .. } = self.space;
+        let (mut lever, mut leverage) = (leaving.variable, 1.0_f64);
+        pivot_row.for_each(|j, entry| {
+            let at_bound = matches!(self.basis.places[j], Place::Lower | Place::Upper);
+            if at_bound && entry.abs() > leverage.abs() {
+                (lever, leverage) = (j, entry);
+            }
+        });
+        let size = greater(leaving.violation / leverage.abs(), NOISE * iterate.values[lever].abs());
+        if size > GREATEST_CONCESSION * iterate.allowance(lever) {
+            return Err(Exit::End(Status::Stalled));
         }
-        let j = leaving.variable;
-        let bounds =
-            if leaving.place == Place::Lower { &mut iterate.lower } else { &mut iterate.upper };
-        bounds[j] = iterate.values[j];
-        violations.remove(j);
-        Ok(())
+        let shift = size.copysign(leaving.sign() * leverage);
+        iterate.lower[lever] += shift;
+        iterate.upper[lever] += shift;
+        self.compute_values();
+        Ok(self.start_dual())
     }
 
     /// Harris's test may choose a reduced cost of slightly the wrong sign, which would step back.

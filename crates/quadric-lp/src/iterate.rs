@@ -13,6 +13,10 @@ pub(crate) const REMOTE: f64 = 1e7;
 const ROUNDING: f64 = 2.0 * f64::EPSILON;
 /// The share of a sum's terms by which it is trusted, with room for errors in the terms.
 pub(crate) const NOISE: f64 = 1e-14;
+/// However small the user's unit, the tolerance must stay above the rounding of scaled values.
+const LEAST_FLOOR: f64 = 1e-4;
+/// The most by which a scaled cost may exceed one, for the same reason.
+const GREATEST_COST: f64 = 1e4;
 /// One solve and up to two steps of iterative refinement.
 const SOLVES: usize = 3;
 /// A residual that stays above this share of its terms shows that the factors have gone bad.
@@ -29,6 +33,8 @@ pub(crate) struct Iterate {
     pub reduced_costs: Vec<f64>,
     /// The rounding in each value, which is allowed on top of the tolerance.
     pub noise: Vec<f64>,
+    /// The magnitude below which each tolerance is absolute: one, or the user's unit if that is less.
+    pub floors: Vec<f64>,
     /// What one scaled unit of the objective is worth to the user.
     pub cost_unit: f64,
     pub primal_tolerance: f64,
@@ -39,18 +45,24 @@ impl Iterate {
     pub fn load_bounds(&mut self, program: &Program) {
         self.lower.clear();
         self.upper.clear();
+        self.floors.clear();
         for variables in [&program.columns, &program.rows] {
             self.lower.extend(variables.iter().map(|variable| variable.lower / variable.unit));
             self.upper.extend(variables.iter().map(|variable| variable.upper / variable.unit));
+            self.floors.extend(variables.iter().map(|x| x.unit.recip().clamp(LEAST_FLOOR, 1.0)));
         }
     }
 
-    /// Loads the costs, scaled so that the largest is near one.
+    /// Loads the costs, scaled so that the largest is near one. Where a large unit has inflated
+    /// that cost, it is left larger, so that the others do not sink below the tolerance.
     pub fn load_costs(&mut self, program: &Program) {
         self.costs.clear();
         self.costs.extend(program.costs.iter().zip(&program.columns).map(|(c, x)| c * x.unit));
-        let largest = self.costs.iter().fold(0.0, |most, cost| greater(cost.abs(), most));
-        self.cost_unit = if largest > 0.0 { power_of_two(exponent(largest)) } else { 1.0 };
+        let largest =
+            |costs: &[f64]| costs.iter().fold(0.0, |most, cost| greater(cost.abs(), most));
+        let scaled = largest(&self.costs);
+        let size = largest(&program.costs).min(scaled).max(scaled / GREATEST_COST);
+        self.cost_unit = if size > 0.0 { power_of_two(exponent(size)) } else { 1.0 };
         let scale = self.cost_unit.recip();
         self.costs.iter_mut().for_each(|cost| *cost *= scale);
         self.costs.resize(program.variables(), 0.0);
@@ -64,14 +76,14 @@ impl Iterate {
     /// How far variable `j` may pass a bound.
     #[inline]
     pub fn allowance(&self, j: usize) -> f64 {
-        self.primal_tolerance * greater(self.values[j].abs(), 1.0) + self.noise[j]
+        self.primal_tolerance * greater(self.values[j].abs(), self.floors[j]) + self.noise[j]
     }
 
     /// How far variable `j` is outside its bounds, or zero if that is allowed.
     #[inline]
     pub fn primal_violation(&self, j: usize) -> f64 {
         let excess = greater(self.lower[j] - self.values[j], self.values[j] - self.upper[j]);
-        if excess > self.primal_tolerance && excess > self.allowance(j) { excess } else { 0.0 }
+        if excess > 0.0 && excess > self.allowance(j) { excess } else { 0.0 }
     }
 
     /// How fast the objective falls as variable `j` leaves its place, or zero if that is allowed.

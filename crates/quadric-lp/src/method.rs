@@ -2,7 +2,7 @@
 
 use quadric_core::{Budget, Stop};
 
-use crate::basis::Basis;
+use crate::basis::{Basis, LEAST_PIVOT};
 use crate::iterate::Iterate;
 use crate::program::Program;
 use crate::ratio::LongStep;
@@ -100,7 +100,7 @@ impl Method<'_> {
     }
 
     pub fn refactorise(&mut self) -> Result<(), Exit> {
-        let repaired = self.basis.factorise(self.program);
+        let repaired = self.basis.factorise(self.program, LEAST_PIVOT);
         self.space.iterate.clear_values(self.program.variables());
         self.space.iterate.compute_reduced_costs(self.program, self.basis);
         self.compute_values();

@@ -8,7 +8,7 @@ use crate::sparse::Vector;
 use crate::status::{Place, Status};
 
 /// Perturbed bounds cost dual steps afterwards, so a short stall is sat out.
-const DEGENERATE_STEPS: u32 = 30;
+const DEGENERATE_STEPS: u32 = 100;
 /// The size of a perturbation, in allowances.
 const PERTURBATION: f64 = 100.0;
 /// A ray must fall by this much for each unit of its length, or its slope may be rounding.

@@ -4,13 +4,15 @@
 
 use crate::error::Error;
 use crate::reuse::{clone_in_place, refill};
-use crate::scaling::{Balance, row_unit};
+use crate::scaling::{Balance, ceiling, exponent, row_unit};
 use crate::sparse::{Entry, Pool};
 
 /// Scales are chosen anew once the strain has doubled, and has grown by this much for each row.
 const STRAIN_PER_ROW: u64 = 8;
 /// In a small program, one row whose entries span 2^16 is not yet worth new scales.
 const STRAIN_ALLOWED: u64 = 256;
+/// They are also chosen anew once bounds have shrunk this many binary orders below their unit.
+const EXCESS_ORDERS: i32 = 6;
 
 /// Bounds in the user's units, and what one scaled unit is worth in those.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +20,13 @@ pub(crate) struct Variable {
     pub lower: f64,
     pub upper: f64,
     pub unit: f64,
+}
+
+impl Variable {
+    /// The bound at which `slope` times the variable is least.
+    pub fn bound_for(&self, slope: f64) -> f64 {
+        if slope > 0.0 { self.lower } else { self.upper }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -141,10 +150,14 @@ impl Program {
         }
     }
 
-    /// Whether the matrix has moved far from the one that the scales were chosen for.
+    /// Whether the program has moved far from the one that the scales were chosen for.
     pub fn needs_scaling(&self) -> bool {
         let allowed = STRAIN_ALLOWED + STRAIN_PER_ROW * self.rows.len() as u64;
         self.strain_when_scaled.is_none_or(|then| self.strain > 2 * then + allowed)
+            || self
+                .columns
+                .iter()
+                .any(|x| exponent(x.unit) > ceiling(x.lower, x.upper) + EXCESS_ORDERS)
     }
 
     /// Balances the columns, and then gives each row a largest entry near one. Returns the work.
@@ -154,7 +167,9 @@ impl Program {
                 *value *= row.unit / self.columns[*j].unit;
             }
         }
-        let units = self.balance.units(&self.by_row, self.rows.len(), self.columns.len());
+        let rows = (0..self.rows.len()).map(|i| self.by_row.line(i));
+        self.balance.solve(rows, self.columns.iter().map(|x| ceiling(x.lower, x.upper)));
+        let units = self.balance.units();
         self.columns.iter_mut().zip(units).for_each(|(column, unit)| column.unit = unit);
         self.strain = 0;
         for (i, row) in self.rows.iter_mut().enumerate() {

@@ -127,8 +127,20 @@ impl Simplex {
 
     /// Solves from the present basis. Of `budget`, only the clock and the cancel switch count.
     pub fn solve(&mut self, options: &Options, budget: &Budget) -> Status {
-        self.basis.work = 0;
-        if self.program.needs_scaling() {
+        (self.basis.work, self.solution.iterations) = (0, 0);
+        let status = self.attempt(options, budget, self.program.needs_scaling());
+        if status != Status::Stalled {
+            return status;
+        }
+        // The basis or the scales may be at fault, so start again with neither.
+        let (columns, rows) = self.basis.places.split_at_mut(self.program.columns.len());
+        columns.fill(Place::Free);
+        rows.fill(Place::Basic);
+        self.attempt(options, budget, true)
+    }
+
+    fn attempt(&mut self, options: &Options, budget: &Budget, rescale: bool) -> Status {
+        if rescale {
             self.basis.work += self.program.scale();
             self.basis.factorised = false;
             self.edge_weights.clear();
@@ -142,7 +154,7 @@ impl Simplex {
             space: &mut self.space,
             budget,
             iteration_limit: options.iterations,
-            iterations: 0,
+            iterations: self.solution.iterations,
             passes: 0,
             degenerate_steps: 0,
             pivot_floors: &PIVOT_FLOORS,
@@ -150,11 +162,7 @@ impl Simplex {
             ray_sign: 0.0,
         };
         let status = method.solve(options);
-        self.solution.record(&mut method, status);
-        if status == Status::Stalled {
-            self.edge_weights.clear();
-        }
-        status
+        self.solution.record(&mut method, status)
     }
 
     /// `c'x` at [`Self::values`]; after [`Status::Cutoff`], the bound that passed the cutoff.

@@ -7,6 +7,9 @@ use crate::reuse::{clone_in_place, refill};
 use crate::sparse::Vector;
 use crate::status::{Place, Status};
 
+/// A reduced cost below this share of the largest term is taken for zero beside an infinite bound.
+const VANISHING_SLOPE: f64 = 1e-11;
+
 #[derive(Debug, Default)]
 pub(crate) struct Solution {
     pub objective: f64,
@@ -25,7 +28,8 @@ clone_in_place!(Solution: objective, values, activities, multipliers, reduced_co
     iterations, work);
 
 impl Solution {
-    pub fn record(&mut self, method: &mut Method, status: Status) {
+    /// Returns the status, or `Stalled` if a Farkas ray fails in the user's units.
+    pub fn record(&mut self, method: &mut Method, status: Status) -> Status {
         let (program, iterate) = (method.program, &method.space.iterate);
         self.record_values(program, iterate);
         self.record_multipliers(program, iterate);
@@ -41,6 +45,34 @@ impl Solution {
         self.record_ray(program, method.space, status, method.ray_sign);
         self.iterations = method.iterations;
         self.work = (method.basis.work + 6 * program.variables()) as u64;
+        if self.proved == Some(Status::Infeasible)
+            && !self.farkas_holds(program, &mut method.space.spare)
+        {
+            self.proved = None;
+            return Status::Stalled;
+        }
+        status
+    }
+
+    /// Whether the dual value of the ray is positive. The ratio test passes over tiny entries,
+    /// and beside a huge bound one of those can undo the proof.
+    fn farkas_holds(&self, program: &Program, slopes: &mut Vector) -> bool {
+        let (mut value, mut size) = (0.0, 0.0_f64);
+        for (i, &y) in self.ray.iter().enumerate().filter(|(_, y)| **y != 0.0) {
+            value += y * program.rows[i].bound_for(y);
+            for &(j, entry) in program.by_row.line(i) {
+                let term = y * entry * program.rows[i].unit / program.columns[j].unit;
+                slopes.set(j, slopes.get(j) - term);
+                size = size.max(term.abs());
+            }
+        }
+        slopes.drain(|j, slope| {
+            let bound = program.columns[j].bound_for(slope);
+            if bound.is_finite() || slope.abs() > VANISHING_SLOPE * size {
+                value += slope * bound;
+            }
+        });
+        value > 0.0
     }
 
     fn record_values(&mut self, program: &Program, iterate: &Iterate) {
@@ -92,8 +124,7 @@ impl Solution {
 /// Whether a row has the limit that a multiplier of this sign leans on. If not, the multiplier
 /// would make any bound infinite, and zero serves better.
 fn has_limit(program: &Program, row: usize, multiplier: f64) -> bool {
-    let row = program.rows[row];
-    if multiplier > 0.0 { row.lower } else { row.upper }.is_finite()
+    program.rows[row].bound_for(multiplier).is_finite()
 }
 
 /// Turns `factor` times the weights of the scaled rows into weights of the user's rows.

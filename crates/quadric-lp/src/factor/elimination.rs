@@ -1,6 +1,6 @@
 //! Elimination of a matrix of any shape and rank: singletons first, and then the nucleus.
 
-use super::markowitz::{LEAST_PIVOT, Nucleus, Pivot, Steps};
+use super::markowitz::{Nucleus, Pivot, Steps};
 use crate::reuse::refill;
 use crate::sparse::{NONE, Packed};
 
@@ -21,8 +21,9 @@ pub(crate) struct Elimination {
 }
 
 impl Elimination {
-    /// Finds as many pivots as the rank allows. Returns the work.
-    pub fn run(&mut self, columns: usize) -> usize {
+    /// Pivots until no entry left reaches `least_pivot`. Returns the work.
+    pub fn run(&mut self, columns: usize, least_pivot: f64) -> usize {
+        self.steps.least_pivot = least_pivot;
         let rows = self.rows.lines();
         self.columns.transpose(&self.rows, columns);
         self.row_counts.clear();
@@ -54,7 +55,9 @@ impl Elimination {
         singletons.extend((0..column_counts.len()).filter(|&j| column_counts[j] == 1));
         while let Some(column) = singletons.pop() {
             let left = columns.line(column).iter().find(|entry| row_counts[entry.0] > 0);
-            let Some(&(row, value)) = left.filter(|e| e.1.abs() >= LEAST_PIVOT) else { continue };
+            let Some(&(row, value)) = left.filter(|e| e.1.abs() >= steps.least_pivot) else {
+                continue;
+            };
             (row_counts[row], column_counts[column]) = (0, 0);
             for &(j, entry) in rows.line(row) {
                 if column_counts[j] > 0 {
@@ -74,7 +77,7 @@ impl Elimination {
         singletons.extend((0..row_counts.len()).filter(|&i| row_counts[i] == 1));
         while let Some(row) = singletons.pop() {
             let left = rows.line(row).iter().find(|entry| column_counts[entry.0] > 0);
-            let Some(&(column, value)) = left.filter(|e| e.1.abs() >= LEAST_PIVOT) else {
+            let Some(&(column, value)) = left.filter(|e| e.1.abs() >= steps.least_pivot) else {
                 continue;
             };
             (row_counts[row], column_counts[column]) = (0, 0);

@@ -3,8 +3,6 @@
 use crate::reuse::refill;
 use crate::sparse::{NONE, Packed, Pool};
 
-/// No smaller pivot is taken, in a matrix whose rows have a largest entry near one.
-pub(super) const LEAST_PIVOT: f64 = 1e-12;
 /// A pivot is at least this share of its row's largest entry: the usual price of sparsity.
 const THRESHOLD: f64 = 0.1;
 /// Searching more lines than this hardly lessens the fill (Zlatev 1980).
@@ -22,6 +20,8 @@ pub(super) struct Pivot {
 /// The steps of an elimination, in the indices of the matrix.
 #[derive(Debug, Default)]
 pub(super) struct Steps {
+    /// No smaller pivot is taken.
+    pub least_pivot: f64,
     pub pivots: Vec<Pivot>,
     /// For each pivot, the multiples of its row that were taken from other rows.
     pub lower: Packed,
@@ -85,6 +85,7 @@ pub(super) struct Nucleus {
     positions: Vec<usize>,
     /// No line is longer than this.
     size: usize,
+    least_pivot: f64,
     work: usize,
 }
 
@@ -97,6 +98,7 @@ impl Nucleus {
         column_counts: &[usize],
         steps: &mut Steps,
     ) -> usize {
+        self.least_pivot = steps.least_pivot;
         self.load(matrix, row_counts, column_counts);
         while let Some(pivot) = self.choose_pivot() {
             self.pivot(pivot, steps);
@@ -137,7 +139,7 @@ impl Nucleus {
     fn file_row(&mut self, i: usize) {
         let row = self.rows.line(i);
         self.largest[i] = row.iter().fold(0.0, |most, entry| entry.1.abs().max(most));
-        self.row_buckets.file(i, if self.largest[i] >= LEAST_PIVOT { row.len() } else { 0 });
+        self.row_buckets.file(i, if self.largest[i] >= self.least_pivot { row.len() } else { 0 });
     }
 
     /// The stable entry of least fill, among the shortest few rows and columns.
@@ -158,7 +160,7 @@ impl Nucleus {
                     }
                     let stored = || across.iter().find(|e| e.0 == column).map_or(0.0, |e| e.1);
                     let value = if is_column { stored() } else { value };
-                    if value.abs() >= LEAST_PIVOT.max(THRESHOLD * self.largest[row]) {
+                    if value.abs() >= self.least_pivot.max(THRESHOLD * self.largest[row]) {
                         (best, least_fill) = (Some(Pivot { row, column, value }), fill);
                     }
                 }
