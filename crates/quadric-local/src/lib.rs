@@ -3,6 +3,7 @@
 pub mod barrier;
 pub mod derivatives;
 pub mod descent;
+pub mod interior;
 mod line;
 pub mod newton;
 mod point;
@@ -24,6 +25,23 @@ pub enum Error {
     /// The start holds a NaN or an infinity.
     #[error("the start holds a NaN or an infinity")]
     NotFinite,
+    /// There is not one pair of bounds for each variable.
+    #[error("there are {found} pairs of bounds, but the program has {expected} variables")]
+    BoundCount {
+        /// The number of variables.
+        expected: usize,
+        /// The number of pairs of bounds.
+        found: usize,
+    },
+    /// The variable of this index has a bound that is NaN, or is infinite on the wrong side.
+    #[error("a bound of variable {0} is NaN, or is infinite on the wrong side")]
+    BadBound(usize),
+    /// An option is outside its range.
+    #[error("{0}")]
+    BadOption(&'static str),
+    /// The model is too large to be analysed.
+    #[error("the model is too large to be analysed")]
+    TooLarge,
 }
 
 fn check_point(x: &[f64], size: usize) -> Result<(), Error> {
