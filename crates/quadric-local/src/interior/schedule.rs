@@ -37,7 +37,7 @@ const MAX_RISES: u32 = 12;
 /// A rise that leaves this share of the violation was futile.
 const FUTILE: f64 = 0.9;
 /// Fines this many times the size of the objective show that it is not the cause of the violation.
-const CRUSHING_FINES: f64 = 100.0;
+const CRUSHING_FINES: f64 = 1e4;
 
 /// While the objective is falling fast, the duality gap is kept at this share of its fall...
 const GAP_PER_FALL: f64 = 0.3;
