@@ -38,14 +38,15 @@ impl fmt::Display for Status {
 }
 
 /// Evidence that constraints `gᵢ(x) ≤ 0` conflict: their sum, weighted by
-/// [`Solution::multipliers`](crate::Solution::multipliers), is positive, which at a feasible point it could not be.
+/// [`Solution::multipliers`](crate::Solution::multipliers), is positive, which at a feasible
+/// point it could not be.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Conflict {
     /// The least value of the weighted sum, taken at [`Solution::x`](crate::Solution::x).
     pub margin: f64,
-    /// The sum is proved positive within this distance of [`Solution::x`](crate::Solution::x). It is infinite for
-    /// ellipsoids, and always at least 10⁴ · max(1, ‖x‖).
+    /// The sum is proved positive within this distance of [`Solution::x`](crate::Solution::x).
+    /// It is infinite for ellipsoids, and always at least 10⁴ · max(1, ‖x‖).
     pub clearance: f64,
 }
