@@ -34,13 +34,24 @@ pub(crate) struct Finder<'a> {
     pub best_value: f64,
     /// The point that has it, if it was found here.
     pub best: Option<Point>,
+    /// The least value of the points that were feasible in the frame, and that rounding to the
+    /// model's variables spoilt. An equation with huge terms may have no solution in doubles.
+    pub refused_value: f64,
     pub work: Work,
 }
 
 impl<'a> Finder<'a> {
     pub fn new(problem: &'a Simplified, reduced: &'a Reduced, best_value: f64) -> Self {
         let descent = Descent::new(&reduced.program);
-        Self { problem, reduced, descent, best_value, best: None, work: 0 }
+        Self {
+            problem,
+            reduced,
+            descent,
+            best_value,
+            best: None,
+            refused_value: f64::INFINITY,
+            work: 0,
+        }
     }
 
     pub fn descend(&mut self, start: &[f64], budget: &Budget) -> Option<Solution> {
@@ -69,17 +80,22 @@ impl<'a> Finder<'a> {
     pub fn offer(&mut self, z: &[f64], value: f64) {
         if self.reduced.model_value(value) + self.reduced.noise < self.best_value {
             let point = MARGINS.iter().find_map(|&margin| self.repair(z.to_vec(), margin));
+            if point.is_none() && self.restored(z.to_vec(), 0.0).is_some() {
+                self.refused_value = self.refused_value.min(self.reduced.model_value(value));
+            }
             if let Some(point) = point.filter(|point| point.value < self.best_value) {
                 (self.best_value, self.best) = (point.value, Some(point));
             }
         }
     }
 
-    fn repair(&mut self, mut z: Vec<f64>, margin: f64) -> Option<Point> {
-        self.descent
-            .restore(&mut z, margin)
-            .ok()
-            .filter(|&violation| violation <= SCALED_TOLERANCE)?;
+    fn restored(&mut self, mut z: Vec<f64>, margin: f64) -> Option<Vec<f64>> {
+        let violation = self.descent.restore(&mut z, margin).ok()?;
+        (violation <= SCALED_TOLERANCE).then_some(z)
+    }
+
+    fn repair(&mut self, z: Vec<f64>, margin: f64) -> Option<Point> {
+        let z = self.restored(z, margin)?;
         let frame = &self.reduced.frame;
         [SNAP, 0.0].into_iter().find_map(|snap| {
             let mut x = frame.point(&z);

@@ -9,12 +9,16 @@ use crate::monotone;
 use quadric_core::halt::Halt;
 use quadric_proof::{Recorder, Step};
 
+/// The relative error of a definition, whose terms were each divided by one coefficient.
+const DEFINITION_ROUNDING: f64 = 4.0 * f64::EPSILON;
+
 /// A minimisation with the optimum and the variables of the original.
 pub struct Simplified<'a> {
     pub original: &'a Model,
     pub model: Cow<'a, Model>,
-    /// Variables that only stood for a quadratic, each with that quadratic. Here they are 0.
-    folded: Vec<(usize, Quadratic)>,
+    /// Variables that only stood for a quadratic, each with that quadratic and the original
+    /// row. Here they are 0.
+    folded: Vec<(usize, Quadratic, usize)>,
     /// For each row, the original one and whether that is negated.
     pub(crate) origins: Vec<(usize, bool)>,
 }
@@ -33,7 +37,7 @@ impl<'a> Simplified<'a> {
         let mut folded = Vec::new();
         for (row, variable, definition) in fold(&mut objective, &mut rows, &mut bounds) {
             proof.step(|| Step::Substitute { variable, row: origins[row].0 });
-            folded.push((variable, definition));
+            folded.push((variable, definition, origins[row].0));
         }
 
         let limiting = rows.into_iter().zip(origins).filter(|(row, _)| row.1 != Interval::from(..));
@@ -65,15 +69,23 @@ impl<'a> Simplified<'a> {
 
     /// Gives the folded variables their values.
     pub fn complete(&self, x: &mut [f64]) {
-        for (variable, definition) in &self.folded {
-            let bounds = self.original.bounds()[*variable];
-            x[*variable] = definition.value(x).max(bounds.lower).min(bounds.upper);
+        for (variable, definition, row) in &self.folded {
+            let (bounds, row) = (self.original.bounds()[*variable], &self.original.rows()[*row]);
+            let value = definition.value(x);
+            // A huge value must be rounded towards the side on which its row holds.
+            let roundings = [0.0, -1.0, 1.0].map(|side| value * (1.0 + side * DEFINITION_ROUNDING));
+            for rounded in roundings.into_iter().chain([value]) {
+                x[*variable] = rounded.max(bounds.lower).min(bounds.upper);
+                if row.violation(x) <= 0.5 * Model::TOLERANCE {
+                    break;
+                }
+            }
         }
     }
 
     /// Gives the folded variables their rates of change along `direction` from `x`.
     pub fn complete_direction(&self, x: &[f64], direction: &mut [f64]) {
-        for (variable, definition) in &self.folded {
+        for (variable, definition, _) in &self.folded {
             direction[*variable] = quadric_linop::vector::dot(&definition.gradient(x), direction);
         }
     }

@@ -68,7 +68,7 @@ fn a_file_that_does_not_fit_is_refused_and_left_as_it_is() {
     };
     (0..saved.len() - 1).step_by(37).for_each(|length| refuse(&model, &saved[..length], "cut off"));
     refuse(&model, &saved.replacen("open -", "open ", 1), "checksum");
-    refuse(&model, &saved.replacen("checkpoint 1", "checkpoint 2", 1), "format version 2");
+    refuse(&model, &saved.replacen("checkpoint 1", "checkpoint 99", 1), "format version 99");
     refuse(&model, "Minimize\n x\nEnd\n", "some other kind of file");
     refuse(&lp("min x; end"), &saved, "another model");
 

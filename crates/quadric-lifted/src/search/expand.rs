@@ -164,7 +164,8 @@ impl Expander<'_> {
         }
         let start = self.node.last.as_ref().map(|last| (face.restrict(&last.moments), last));
         if let Some((moments, last)) = &start {
-            options = options.with_start(moments, &last.multipliers).with_pace(last.pace);
+            options =
+                options.with_start(moments, &last.multipliers).with_step_scale(last.step_scale);
         }
         let mut solution = quadric_sdp::solve(&relaxation, &options, self.visit.budget)?;
         if self.proof.is_recording() && reduced.model_bound(solution.bound) > self.bound {
@@ -206,6 +207,10 @@ impl Expander<'_> {
     }
 
     fn branch(&mut self, solution: &Solution) -> Result<Fate, Halt> {
+        let refused = self.sampler.finder.refused_value;
+        if refused.is_finite() && self.visit.gap.is_closed(refused, self.bound) {
+            return Ok(Fate::Abandoned(Cause::Rounding));
+        }
         let shortfall = (self.aim() - self.bound).min(self.enclosed.reduced.unit);
         let rose = self.bound - self.visit.bound > STALL * shortfall;
         self.node.stalls = if rose { 0 } else { self.node.stalls + 1 };

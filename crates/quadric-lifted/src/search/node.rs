@@ -72,7 +72,7 @@ pub(crate) struct Node {
 pub(super) struct Iterate {
     pub moments: Array2<f64>,
     pub multipliers: Multipliers,
-    pub pace: f64,
+    pub step_scale: f64,
 }
 
 impl Node {
@@ -231,7 +231,7 @@ impl Node {
             })
             .collect();
         let (moments, multipliers) = (solution.moments.clone(), solution.multipliers.clone());
-        self.last = Some(Iterate { moments, multipliers, pace: solution.pace });
+        self.last = Some(Iterate { moments, multipliers, step_scale: solution.step_scale() });
         self.retain_cuts(&matters);
     }
 
