@@ -88,15 +88,23 @@ impl<'a> Contest<'a> {
             let outcome = self.run(index, &Turn { work: work.min(left), ..*turn }, save);
             let spent: Work = self.entrants[index].account().work.saturating_sub(before);
             left = left.saturating_sub(spent.max(1));
+            // A deferred method runs only when the certificate can get no further.
+            self.is_past_certificate |= self.entrants[index].is_deferred;
             self.take(index, outcome, turn.gap)?;
             self.retire_the_needless(turn.gap);
             save(&|| self.record());
+            if self.is_live() {
+                turn.budget.check()?;
+            }
         }
         if !self.is_live() {
             self.finish(turn.gap);
         }
-        let is_empty = self.known.best().is_none() && self.bound() == f64::INFINITY;
-        if is_empty { Err(Halt::Empty) } else { Ok(()) }
+        if self.is_empty() { Err(Halt::Empty) } else { Ok(()) }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.known.best().is_none() && self.bound() == f64::INFINITY
     }
 
     /// Gives one entrant a turn, in the nodes and the memory that the others leave.
@@ -137,13 +145,21 @@ impl<'a> Contest<'a> {
         entrant.advance(self.block, &turn, &mut self.known)
     }
 
-    fn take(&mut self, index: usize, outcome: Result<Outcome, Halt>, gap: Gap) -> Result<(), Halt> {
-        let has_rival = self.entrants.iter().filter(|entrant| entrant.is_live()).count() > 1;
+    fn take(
+        &mut self,
+        mut index: usize,
+        outcome: Result<Outcome, Halt>,
+        gap: Gap,
+    ) -> Result<(), Halt> {
+        let has_rival =
+            self.entrants.iter().enumerate().any(|(k, other)| k != index && other.bytes() > 0)
+                || (self.entrants[index].bytes() == 0
+                    && self.entrants.iter().filter(|entrant| entrant.is_live()).count() > 1);
         let entrant = &mut self.entrants[index];
         let cause = match outcome {
             Ok(Outcome::Paused) => return Ok(()),
             // The earlier search may have had a slightly wider gap.
-            Ok(Outcome::Ended(_)) if entrant.is_resumed && !self.known.is_settled(gap) => {
+            Ok(Outcome::Ended(_)) if entrant.is_resumed && !self.known.is_proved(gap) => {
                 entrant.reset(None);
                 return Ok(());
             }
@@ -153,10 +169,13 @@ impl<'a> Contest<'a> {
                 None
             }
             Err(Halt::Breakdown) => Some(Cause::Breakdown),
-            Err(Halt::Stopped(Stop::MemoryLimit)) if has_rival => Some(Cause::TooLarge),
+            Err(Halt::Stopped(Stop::MemoryLimit)) if has_rival => {
+                index = schedule::weakest(&self.entrants, index);
+                Some(Cause::TooLarge)
+            }
             Err(halt) => return Err(halt),
         };
-        entrant.retire();
+        self.entrants[index].retire();
         self.blame(cause);
         Ok(())
     }

@@ -112,6 +112,10 @@ impl<'b> Run<'_, 'b> {
     /// An `Err` is the reason why the gap may still be open.
     fn settle(&mut self) -> Result<(), Halt> {
         for turn in 0..MAX_TURNS {
+            // A checkpoint may know that already.
+            if self.blocks.iter().any(Contest::is_empty) {
+                return Err(Halt::Empty);
+            }
             let mut tally: Tally =
                 self.blocks.iter().fold(Tally::default(), |sum, block| sum.with(block, 1));
             let (needed, aimed) = self.gaps();

@@ -6,9 +6,9 @@ use quadric_method::{
 
 use crate::route::{Methods, Route};
 
-/// A root of more work than this, about a quarter of a minute's, is not begun if another method
-/// has one that is cheaper by this factor.
-const LONG_ROOT: Work = 20_000_000_000;
+/// A root of more work than this, about a minute's, is not begun if another method has one that is
+/// cheaper by this factor. Such a method would take hours to get anywhere.
+const LONG_ROOT: Work = 60_000_000_000;
 const MAX_ROOT_RATIO: Work = 1000;
 /// An earlier search is of no use if its gap was wider by this factor.
 const WIDER: f64 = 2.0;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use quadric_direct::{OneRow, SparseBall, SparseConvex};
 use quadric_lifted::Lifted;
 use quadric_method::Method;
+use quadric_spatial::Spatial;
 
 /// A method of the engine. What one leaves unproved goes on to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,13 +20,16 @@ pub enum Route {
     OneRow,
     /// One descent, which settles a convex model, and then semidefinite branch and cut.
     BranchAndCut,
+    /// Sparse branch and cut on the bounds of the variables, with linear relaxations.
+    Spatial,
 }
 
-const NAMES: [(Route, &str); 4] = [
+const NAMES: [(Route, &str); 5] = [
     (Route::SparseTrustRegion, "sparse_trust_region"),
     (Route::SparseConvex, "sparse_convex"),
     (Route::OneRow, "one_row"),
     (Route::BranchAndCut, "branch_and_cut"),
+    (Route::Spatial, "spatial"),
 ];
 
 impl Route {
@@ -52,6 +56,7 @@ impl Default for Methods {
             (Route::SparseConvex, Arc::new(SparseConvex)),
             (Route::OneRow, Arc::new(OneRow)),
             (Route::BranchAndCut, Arc::new(Lifted)),
+            (Route::Spatial, Arc::new(Spatial::default())),
         ])
     }
 }

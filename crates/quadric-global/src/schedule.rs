@@ -50,3 +50,12 @@ fn deadline(entrant: &Entrant) -> f64 {
     let work = entrant.account().work as f64 + turn(entrant);
     work.max(entrant.prospect.root_work as f64) / odds
 }
+
+/// The entrant to give up when the one at `index` finds no memory: itself if it has not begun, and
+/// otherwise the one with the lowest bound of those that hold any.
+pub(crate) fn weakest(entrants: &[Entrant], index: usize) -> usize {
+    let holders =
+        (0..entrants.len()).filter(|&k| entrants[index].bytes() > 0 && entrants[k].bytes() > 0);
+    let bound = |k: usize| entrants[k].account().bound;
+    holders.min_by(|&a, &b| bound(a).total_cmp(&bound(b))).unwrap_or(index)
+}

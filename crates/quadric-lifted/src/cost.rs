@@ -10,6 +10,8 @@ const OVERHEAD: f64 = 3000.0;
 /// A root takes about so many interior-point iterations, with so many cuts for each variable.
 const ROOT_ITERATIONS: f64 = 100.0;
 const ROOT_CUTS: f64 = 3.0;
+/// The steps of descent that the two bounds of a variable take.
+const SUPPORT_ITERATIONS: u64 = 40;
 
 /// The size of a dense program.
 #[derive(Clone, Copy)]
@@ -31,6 +33,12 @@ impl Size {
 
     pub fn root(self) -> Work {
         (ROOT_ITERATIONS * self.interior_iteration(ROOT_CUTS * self.order)) as Work
+    }
+
+    /// A few changes of coordinates and, if it `is_thorough`, a convex program for each bound.
+    pub fn enclosure(self, is_thorough: bool) -> Work {
+        let supports = if is_thorough { self.order as u64 * SUPPORT_ITERATIONS } else { 0 };
+        self.interior_iteration(0.0) as Work + self.descent(supports)
     }
 
     pub fn relaxation(self, method: Method, cuts: usize, iterations: u64) -> Work {

@@ -46,11 +46,18 @@ impl Search for BranchAndCut<'_> {
         let (enclosed, tree) = match &mut self.stage {
             Stage::Searching(search) => &mut **search,
             Stage::New(earlier) => {
-                let enclosed =
-                    match Preparation::new(block, turn, known, &mut self.prepared).run()? {
-                        Prepared::Enclosed(enclosed) => *enclosed,
-                        Prepared::Done(outcome) => return Ok(outcome),
-                    };
+                let enclosed = match Preparation::new(
+                    block,
+                    turn,
+                    known,
+                    &mut self.prepared,
+                    earlier.is_none(),
+                )
+                .run()?
+                {
+                    Prepared::Enclosed(enclosed) => *enclosed,
+                    Prepared::Done(outcome) => return Ok(outcome),
+                };
                 // A certificate knows its nodes only in the frame that they were made in.
                 let fits = |earlier: &Frontier| {
                     !block.proof.is_recording() || earlier.frame == enclosed.entry.digest

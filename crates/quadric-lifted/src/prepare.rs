@@ -4,12 +4,14 @@ use std::borrow::Cow;
 
 use quadric_local::descent::{Solution, Status};
 use quadric_method::{Account, Block, Cause, Halt, Knowledge, Outcome, Turn};
-use quadric_model::{Constraint, Model, ModelBuilder};
+use quadric_model::{Constraint, Interval, Model, ModelBuilder};
+use quadric_presolve::propagate::width;
 use quadric_proof::Step;
 use quadric_region::enclosure::{Effort, Enclosed, Enclosure, Reduced, enclose};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+use crate::cost::Size;
 use crate::open::{find_ray, lagrangian_bound, proves_empty};
 use crate::points::{Finder, normal};
 use crate::search::stationary_bound;
@@ -41,6 +43,9 @@ pub(crate) struct Preparation<'a> {
     known: &'a mut Knowledge,
     account: &'a mut Account,
     rng: ChaCha8Rng,
+    /// Whether the bounds that other methods have found may be used. Neither a certificate nor the
+    /// regions of an earlier run can rest on them.
+    may_narrow: bool,
 }
 
 impl<'a> Preparation<'a> {
@@ -49,8 +54,11 @@ impl<'a> Preparation<'a> {
         turn: &'a Turn,
         known: &'a mut Knowledge,
         account: &'a mut Account,
+        is_fresh: bool,
     ) -> Self {
-        Self { block, turn, known, account, rng: ChaCha8Rng::seed_from_u64(block.seed) }
+        let (rng, may_narrow) =
+            (ChaCha8Rng::seed_from_u64(block.seed), is_fresh && !block.proof.is_recording());
+        Self { block, turn, known, account, rng, may_narrow }
     }
 
     pub fn run(mut self) -> Result<Prepared, Halt> {
@@ -151,6 +159,7 @@ impl<'a> Preparation<'a> {
         let (Block { number, proof, .. }, budget) = (self.block, self.turn.budget);
         proof.step(|| Step::Open { block: number, ceiling });
         let (enclosure, floor) = enclose(&*self.model_below(ceiling)?, effort, budget, proof)?;
+        self.account.work += Size::of(self.block.model()).enclosure(effort == Effort::Thorough);
         self.raise(floor);
         match &enclosure {
             Enclosure::Enclosed(enclosed) => {
@@ -179,12 +188,40 @@ impl<'a> Preparation<'a> {
 
     fn model_below(&self, ceiling: Option<f64>) -> Result<Cow<'a, Model>, Halt> {
         let mut model = Cow::Borrowed(self.block.model());
+        if let Some(bounds) = self.narrower_bounds().filter(|_| self.may_narrow) {
+            let mut narrowed = Model::builder();
+            model
+                .names()
+                .iter()
+                .zip(bounds)
+                .for_each(|(name, bounds)| _ = narrowed.variable(name, bounds));
+            model
+                .rows()
+                .iter()
+                .for_each(|row| _ = narrowed.row("", row.function().clone(), row.range()));
+            narrowed.minimise(model.objective().clone());
+            model = Cow::Owned(narrowed.build()?);
+        }
         if let Some(ceiling) = ceiling {
             let mut narrowed = ModelBuilder::from(model.into_owned());
             narrowed.row("", self.block.model().objective().clone(), ..=ceiling);
             model = Cow::Owned(narrowed.build()?);
         }
         Ok(model)
+    }
+
+    /// The known bounds, where they are far narrower than the model's. A variable that is in no row
+    /// keeps its own, since a node may hold it at one of them.
+    fn narrower_bounds(&self) -> Option<Vec<Interval>> {
+        let model = self.block.model();
+        let mut bounds = model.bounds().to_vec();
+        for i in model.rows().iter().flat_map(|row| row.function().variables()) {
+            let known = self.known.bounds()[i];
+            if width(known) < WORTHWHILE_SHRINKING * width(model.bounds()[i]) {
+                bounds[i] = known;
+            }
+        }
+        (bounds != model.bounds()).then_some(bounds)
     }
 
     /// `raise` is shown each stationary point, to raise the bound by.

@@ -40,7 +40,7 @@ pub trait Method: Send + Sync + RefUnwindSafe {
     fn assess(&self, block: &Block, memory: usize) -> Option<Prospect>;
 
     /// Does no work yet. `earlier` is what a search by this method had left open, in another run.
-    fn start<'a>(&self, block: Block<'a>, earlier: Option<Frontier>) -> Box<dyn Search + 'a>;
+    fn start<'a>(&'a self, block: Block<'a>, earlier: Option<Frontier>) -> Box<dyn Search + 'a>;
 }
 
 /// What a method expects of a block.

@@ -9,9 +9,10 @@ use quadric_global::{Global, Route};
 use quadric_model::{SolveError, Solver};
 
 /// Each name, and what it is for.
-pub const METHODS: [(&str, &str); 4] = [
+pub const METHODS: [(&str, &str); 5] = [
     ("auto", "The default engine, which chooses for any model"),
     ("lifted", "Its dense semidefinite branch and cut alone"),
+    ("spatial", "Its sparse branch and cut on linear relaxations alone"),
     ("ebl", "Ellipsoidal branch and bound, for convex constraints that bound every variable"),
     (
         "cppa",
@@ -38,6 +39,7 @@ pub fn solver(method: &str, files: Files) -> Result<Box<dyn Solver + Send>, Solv
     let fault = match method {
         "auto" => return Ok(Box::new(global)),
         "lifted" => return Ok(Box::new(global.with_route(Route::BranchAndCut))),
+        "spatial" => return Ok(Box::new(global.with_route(Route::Spatial))),
         "ebl" | "cppa" if files.certificate.is_some() || files.checkpoint.is_some() => {
             format!("{method} writes no certificate and no checkpoint; use the method auto")
         }

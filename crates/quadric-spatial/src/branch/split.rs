@@ -1,0 +1,45 @@
+//! The two parts of a split.
+
+use quadric_model::Interval;
+
+use crate::interval::{Span, between};
+use crate::worker::Worker;
+
+/// An infinite side is split this many times further out than its other end.
+const GROWTH: f64 = 10.0;
+
+/// A child: its parent, with one column narrowed.
+pub(crate) type Part = (usize, Interval);
+
+/// Splits a factor of `term`, if the choice is for a term's sake.
+pub(crate) fn split(worker: &Worker, column: usize, term: Option<usize>) -> [Part; 2] {
+    let bounds = worker.domain.bounds();
+    if let Some(term) = term.map(|term| worker.common.formulation.terms[term]) {
+        let may_vanish = |j: usize| bounds[j].covers(0.0.into()) && bounds[j].width() > 0.0;
+        if bounds[term.column] == 0.0.into() && may_vanish(term.left) && may_vanish(term.right) {
+            return [column, term.left + term.right - column].map(|factor| (factor, 0.0.into()));
+        }
+    }
+    let (Interval { lower, upper }, at) = (bounds[column], point(worker, column));
+    [(column, between(lower, at)), (column, between(at, upper))]
+}
+
+fn point(worker: &Worker, column: usize) -> f64 {
+    let (bounds, scales) = (worker.domain.bounds()[column], &worker.common.scales);
+    if !scales.is_wide(column, bounds) {
+        let share = (worker.tools.relaxation.x[column] - bounds.lower) / bounds.width();
+        let (pull, edge) = (knob!("PULL", 0.5), knob!("EDGE", 0.1));
+        let share = (pull * 0.5 + (1.0 - pull) * share.clamp(0.0, 1.0)).clamp(edge, 1.0 - edge);
+        return bounds.lower + share * bounds.width();
+    }
+    if bounds.lower < 0.0 && bounds.upper > 0.0 {
+        return 0.0;
+    }
+    let (near, far) = (bounds.nearest(0.0).abs().max(scales.size(column)), bounds.magnitude());
+    let distance = if far.is_finite() {
+        (near * far).sqrt().min(GROWTH * GROWTH * near)
+    } else {
+        GROWTH * near
+    };
+    if bounds.upper > 0.0 { distance } else { -distance }
+}

@@ -1,0 +1,33 @@
+#![doc = include_str!("../README.md")]
+#![doc(hidden)]
+
+#[macro_use]
+mod knob;
+mod branch;
+mod deduction;
+mod dive;
+mod domain;
+mod formulation;
+mod heuristics;
+mod interval;
+mod learning;
+mod method;
+mod node;
+mod obbt;
+mod propagate;
+mod prospect;
+mod relax;
+mod root;
+mod rounds;
+mod row;
+mod scales;
+mod separate;
+mod solve;
+mod stored;
+mod symmetry;
+mod worker;
+
+pub use deduction::{CutKind, Deduction, Premises, Reason, Witness};
+pub use formulation::Formulation;
+pub use method::Spatial;
+pub use row::Row;

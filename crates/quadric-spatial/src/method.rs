@@ -1,0 +1,150 @@
+//! The stages of the method. They can be left and taken up again.
+
+use std::sync::{Arc, Mutex};
+
+use quadric_method::{
+    Abandoned, Account, Block, Frontier, Halt, Knowledge, Method, Outcome, Prospect, Search,
+    Snapshot, Turn, Work, grow,
+};
+use quadric_model::Quadratic;
+
+use crate::deduction::Witness;
+use crate::dive::{DIVE_NODES, Diver, Shared};
+use crate::learning::Learning;
+use crate::node::SearchTree;
+use crate::root::Root;
+use crate::{prospect, stored, symmetry};
+
+/// The tree grows by at least this much work between two looks at the root.
+const MIN_GROWTH: Work = 1_000_000;
+
+/// Sparse branch and cut on the bounds of the variables, with linear relaxations.
+#[derive(Default)]
+pub struct Spatial {
+    witness: Option<Arc<dyn Witness>>,
+}
+
+impl Spatial {
+    /// Shows every deduction to `witness`.
+    pub fn with_witness(witness: Arc<dyn Witness>) -> Self {
+        Self { witness: Some(witness) }
+    }
+}
+
+impl Method for Spatial {
+    fn assess(&self, block: &Block, _: usize) -> Option<Prospect> {
+        Some(prospect::prospect(block.model()))
+    }
+
+    fn start<'a>(&'a self, block: Block<'a>, earlier: Option<Frontier>) -> Box<dyn Search + 'a> {
+        let (orderings, abandoned) = Default::default();
+        let witness = self.witness.as_deref();
+        Box::new(BranchAndCut {
+            block,
+            witness,
+            earlier,
+            orderings,
+            root: None,
+            tree: None,
+            abandoned,
+        })
+    }
+}
+
+struct BranchAndCut<'a> {
+    block: Block<'a>,
+    witness: Option<&'a dyn Witness>,
+    /// The search of an earlier run, until the tree takes it up.
+    earlier: Option<Frontier>,
+    /// The rows that break the block's symmetry.
+    orderings: Vec<Quadratic>,
+    root: Option<Root<'a>>,
+    tree: Option<(SearchTree, Mutex<Shared<'a>>)>,
+    abandoned: Abandoned,
+}
+
+impl BranchAndCut<'_> {
+    fn formulate(&mut self, turn: &Turn) -> Result<(), Halt> {
+        // A run that is resumed does not count the root again, or it might never get further.
+        let nodes = u64::from(self.earlier.is_none());
+        turn.budget.check_steps(0)?;
+        let (orderings, work) = match &self.earlier {
+            Some(earlier) => (stored::orderings(earlier), 0),
+            None => symmetry::orderings(self.block.model()),
+        };
+        let mut root = Root::new(self.block, &orderings, self.witness)?;
+        (root.account.nodes, root.account.work) = (nodes, root.account.work + work);
+        (self.orderings, self.root) = (orderings, Some(root));
+        Ok(())
+    }
+
+    fn grow(&mut self, turn: &Turn, known: &mut Knowledge) -> Result<Outcome, Halt> {
+        let Self { root: Some(root), orderings, abandoned, .. } = self else {
+            return Err(Halt::Breakdown);
+        };
+        let (tree, shared) = self.tree.get_or_insert_with(|| {
+            let open = self.earlier.take().unwrap_or_else(|| Frontier::whole(root.account.bound));
+            let learning = Learning::new(root.common.formulation.factors());
+            (stored::restore(&root.common, &root.as_parent(), &open), Shared::new(learning))
+        });
+        tree.add_closed(root.dropped);
+        let (common, is_thorough) = (&root.common, root.is_thorough);
+        let review = |tree: &SearchTree| {
+            (turn.save)(&|| Snapshot {
+                best: tree.best().map(|(_, point)| point.clone()),
+                bound: tree.bound(),
+                open: Some(stored::store(common, orderings, tree)),
+            })
+        };
+        let diver = Diver { common, shared, abandoned, is_thorough, review: &review };
+        let work = turn.work.min((root.account.work + tree.work()).max(MIN_GROWTH));
+        let is_over = grow(&diver, tree, DIVE_NODES, &Turn { work, ..*turn }, known);
+        known.raise_unrecorded(tree.bound());
+        if knob!("LOG", 0.0) > 0.0 {
+            eprintln!(
+                "tree nodes {} open {} bound {} best {} work {} at {:?}",
+                tree.nodes(),
+                tree.open().count(),
+                tree.bound(),
+                known.best_value(),
+                tree.work(),
+                turn.budget.elapsed()
+            );
+        }
+        Ok(if is_over? { Outcome::Ended(Some(abandoned.cause())) } else { Outcome::Paused })
+    }
+}
+
+impl Search for BranchAndCut<'_> {
+    fn advance(&mut self, turn: &Turn, known: &mut Knowledge) -> Result<Outcome, Halt> {
+        if self.root.is_none() {
+            self.formulate(turn)?;
+        }
+        match &mut self.root {
+            Some(root) if root.wants_round(known.best_value()) => {
+                Ok(root.round(turn, known)?.unwrap_or(Outcome::Paused))
+            }
+            _ => self.grow(turn, known),
+        }
+    }
+
+    fn open_regions(&self) -> Option<Frontier> {
+        let (Some(root), Some((tree, _))) = (&self.root, &self.tree) else {
+            return self.earlier.clone();
+        };
+        let open = stored::store(&root.common, &self.orderings, tree);
+        Some(Frontier { closed_bound: open.closed_bound.min(root.dropped), ..open })
+    }
+
+    fn account(&self) -> Account {
+        let Some(root) = &self.root else { return Account::default() };
+        let own = Account { bound: root.bound(), ..root.account };
+        let Some((tree, _)) = &self.tree else { return own };
+        Account {
+            nodes: own.nodes + tree.nodes(),
+            work: own.work.saturating_add(tree.work()),
+            tree_bytes: tree.open().map(|(_, node)| node.size()).sum(),
+            bound: own.bound.max(tree.bound().min(root.dropped)),
+        }
+    }
+}

@@ -1,0 +1,288 @@
+//! The work on one node: propagate, relax, look for points, tighten, and split.
+
+use std::sync::Arc;
+
+use quadric_method::{Cause, Halt};
+use quadric_model::Constraint;
+use rand::RngExt;
+
+use crate::branch::{self, Choice};
+use crate::deduction::Reason;
+use crate::heuristics::{Start, Tolerance, descend, fix_cover, try_point};
+use crate::interval::Span;
+use crate::learning::{Extra, Lesson, Notes};
+use crate::node::{Node, Parent};
+use crate::obbt::{tighten_by_optimisation, tighten_by_reduced_costs};
+use crate::relax::{Solved, Verdict};
+use crate::rounds::{self, Effort};
+use crate::worker::Worker;
+
+/// A cut is dropped once it has been slack for so many nodes.
+const MAX_AGE: u8 = 3;
+/// A node is given up after so many splits in a row that no violated term called for.
+const MAX_BLIND_SPLITS: u32 = 24;
+/// Each factor can be halved only about 30 times, and few are split at all.
+const MAX_DEPTH: u32 = 5000;
+
+/// What became of a node.
+pub(crate) enum Fate {
+    Pruned,
+    /// Its children, each after its bound. The one to go on with is last.
+    Split([(f64, Node); 2]),
+    Abandoned(Cause),
+}
+
+pub(crate) struct NodeSolver<'a, 'b, 'c> {
+    pub worker: &'c mut Worker<'a, 'b>,
+    pub notes: &'c mut Notes,
+    pub node: &'c Node,
+    /// Whether cycles and minors paid at the root.
+    pub is_thorough: bool,
+    pub bound: f64,
+}
+
+impl NodeSolver<'_, '_, '_> {
+    /// The worker must stand at the node's parent, and if it `is_warm` has just solved that.
+    pub fn run(&mut self, is_warm: bool) -> Result<Fate, Halt> {
+        let solved = self.enter(is_warm)?;
+        self.credit_gain();
+        let Some(solved) = solved else { return Ok(Fate::Pruned) };
+        self.look_for_points(solved)?;
+        if self.is_pruned() {
+            return Ok(Fate::Pruned);
+        }
+        let Some(solved) = self.tighten(solved)? else { return Ok(Fate::Pruned) };
+        self.worker.budget.check()?;
+        self.split(solved)
+    }
+
+    fn is_pruned(&self) -> bool {
+        self.worker.prunes(self.bound)
+    }
+
+    /// Narrows the bounds to the node's, and relaxes. `None` if that prunes it.
+    fn enter(&mut self, is_warm: bool) -> Result<Option<Solved>, Halt> {
+        let domain = &mut self.worker.domain;
+        let mut parts = self.node.parts.iter();
+        if parts
+            .try_for_each(|&(column, limits)| domain.tighten(column, limits, Reason::Branching))
+            .is_err()
+        {
+            return Ok(self.empty());
+        }
+        self.relax(is_warm)
+    }
+
+    fn empty(&mut self) -> Option<Solved> {
+        self.bound = f64::INFINITY;
+        None
+    }
+
+    fn relax(&mut self, is_warm: bool) -> Result<Option<Solved>, Halt> {
+        if self.worker.propagate().is_err() {
+            return Ok(self.empty());
+        }
+        if is_warm {
+            // The last point shows which planes the new bounds call for.
+            let foreseen = rounds::separate(self.worker, None, false);
+            rounds::add(self.worker, foreseen);
+        }
+        let effort = Effort {
+            rounds: knob!("ROUNDS", 4.0) as usize,
+            least_gain: knob!("LGAIN", 0.05),
+            idle_rounds: 1,
+            is_thorough: self.is_thorough,
+            stops_early: true,
+        };
+        let solved = rounds::relax(self.worker, effort)?;
+        self.bound = self.bound.max(solved.bound);
+        Ok((!self.is_pruned()).then_some(solved))
+    }
+
+    fn credit_gain(&mut self) {
+        let before = self.node.parent.bound;
+        if let Some((column, side, unit)) = self.node.credit.filter(|_| before.is_finite()) {
+            let gain = (self.bound - before).clamp(0.0, self.worker.shortfall(before));
+            self.notes.add(Lesson::Gain { column, side, rate: gain / unit });
+        }
+    }
+
+    /// Takes an extra step, so often that it gets a `share` of the work. It returns its yield.
+    fn now_and_then(
+        &mut self,
+        extra: Extra,
+        share: f64,
+        step: impl FnOnce(&mut Worker) -> Result<f64, Halt>,
+    ) -> Result<(), Halt> {
+        if self.worker.rng.random::<f64>() < self.notes.learning.chance(extra, share) {
+            let before = self.worker.work();
+            let yielded = step(self.worker)?;
+            self.notes.add(Lesson::Spent { extra, work: self.worker.work() - before, yielded });
+        }
+        Ok(())
+    }
+
+    fn look_for_points(&mut self, solved: Solved) -> Result<(), Halt> {
+        let x = self.worker.tools.relaxation.x.clone();
+        if solved.verdict != Verdict::NoPoint && !branch::has_candidates(self.worker) {
+            if !try_point(self.worker, &x, Tolerance::Strict) {
+                descend(self.worker, Start::RelaxedWithin);
+            }
+            if !self.is_pruned() {
+                try_point(self.worker, &x, Tolerance::Loose);
+            }
+            return Ok(());
+        }
+        let eagerness = if self.worker.best_value.is_finite() { 1.0 } else { 4.0 };
+        let share = |extra| {
+            eagerness
+                * knob!("HEUR", 0.05)
+                * (1.0 + knob!("HEURY", 10.0) * self.notes.learning.yielded(extra)).min(3.0)
+        };
+        let (descents, covers) = (share(Extra::Descent), knob!("COVER", 0.3) * share(Extra::Cover));
+        self.now_and_then(Extra::Descent, descents, |worker| {
+            let start = [Start::Relaxed, Start::RelaxedWithin, Start::Relaxed, Start::Random]
+                [worker.rng.random_range(0..4)];
+            gain(worker, |worker| {
+                descend(worker, start);
+                Ok(())
+            })
+        })?;
+        self.now_and_then(Extra::Cover, covers, |worker| {
+            gain(worker, |worker| fix_cover(worker, x).map(drop))
+        })
+    }
+
+    /// By reduced costs, and now and then by optimisation. `None` if that prunes the node.
+    fn tighten(&mut self, solved: Solved) -> Result<Option<Solved>, Halt> {
+        if solved.verdict != Verdict::Optimal {
+            return Ok(Some(solved));
+        }
+        let mut is_open =
+            tighten_by_reduced_costs(self.worker).and_then(|()| self.worker.propagate()).is_ok();
+        let mark = self.worker.domain.mark();
+        if is_open {
+            let share = knob!("OBBT", 0.3)
+                * (self.notes.learning.yielded(Extra::Optimisation) / knob!("OBBTY", 0.2))
+                    .min(knob!("OBBTM", 2.0));
+            self.now_and_then(Extra::Optimisation, share, |worker| {
+                let mut candidates = branch::candidates(worker);
+                candidates.sort_by(|a, b| b.violation.total_cmp(&a.violation));
+                let columns: Vec<usize> = candidates
+                    .iter()
+                    .map(|candidate| candidate.column)
+                    .take(knob!("OBBTN", 20.0) as usize)
+                    .collect();
+                let widths = |worker: &Worker| {
+                    columns.iter().map(|&j| worker.domain.bounds()[j].width()).collect::<Vec<_>>()
+                };
+                let before = widths(worker);
+                is_open = tighten_by_optimisation(worker, &columns, u64::MAX, None)?;
+                let kept =
+                    widths(worker).into_iter().zip(before).map(|(new, old)| (new / old).min(1.0));
+                Ok(if is_open {
+                    1.0 - kept.sum::<f64>() / columns.len().max(1) as f64
+                } else {
+                    1.0
+                })
+            })?;
+        }
+        match is_open {
+            false => Ok(self.empty()),
+            true if self.worker.domain.mark() > mark => self.relax(true),
+            true => Ok(Some(solved)),
+        }
+    }
+
+    fn split(&mut self, solved: Solved) -> Result<Fate, Halt> {
+        let is_unbounded = self.bound == f64::NEG_INFINITY;
+        // A node with no bound may yet be empty, which only its violated terms can show.
+        let open_side = (is_unbounded && self.node.depth.is_multiple_of(2))
+            .then(|| branch::unbounded_factor(self.worker));
+        let mut choice = open_side.flatten().map(|column| Choice::untried(self.worker, column));
+        if choice.is_none() && solved.verdict != Verdict::NoPoint {
+            let candidates = branch::candidates(self.worker);
+            choice = branch::choose(self.worker, self.notes, &candidates, self.bound)?;
+        }
+        let blind_splits = if choice.is_some() { 0 } else { self.node.blind_splits + 1 };
+        let blind = || match solved.verdict {
+            Verdict::Unbounded => branch::unbounded_factor(self.worker),
+            _ => branch::widest_factor(self.worker),
+        };
+        let choice = choice.or_else(|| Some(Choice::untried(self.worker, blind()?)));
+        let is_far = is_unbounded && self.is_beyond_reach();
+        Ok(match choice {
+            _ if self.node.depth >= MAX_DEPTH => Fate::Abandoned(Cause::Stall),
+            Some(choice) if blind_splits <= MAX_BLIND_SPLITS && !is_far => {
+                Fate::Split(self.children(choice, blind_splits))
+            }
+            _ if is_unbounded && !self.missing_bounds().is_empty() => {
+                Fate::Abandoned(Cause::MissingBounds(self.missing_bounds()))
+            }
+            _ if solved.verdict == Verdict::NoPoint => Fate::Abandoned(Cause::Breakdown),
+            _ => Fate::Abandoned(Cause::Rounding),
+        })
+    }
+
+    /// Whether the search has followed a factor so far out that no relaxation can be resolved there.
+    fn is_beyond_reach(&self) -> bool {
+        let factors = &self.worker.domain.bounds()[..self.worker.common.formulation.factors()];
+        self.node.parts.iter().any(|&(column, _)| branch::is_far(factors[column]))
+    }
+
+    /// The sides of the block's variables that are infinite at the root.
+    fn missing_bounds(&self) -> Vec<Constraint> {
+        let common = self.worker.common;
+        let sides = common.bounds[..common.formulation.variables].iter().enumerate().flat_map(
+            |(i, bounds)| {
+                [(bounds.lower, Constraint::Lower(i)), (bounds.upper, Constraint::Upper(i))]
+            },
+        );
+        sides.filter(|side| side.0.is_infinite()).map(|side| side.1).collect()
+    }
+
+    fn children(&mut self, choice: Choice, blind_splits: u32) -> [(f64, Node); 2] {
+        self.worker.tools.relaxation.age(MAX_AGE, &self.worker.common.formulation);
+        let (worker, node) = (&*self.worker, self.node);
+        let bounds = worker.domain.bounds().iter().copied().enumerate();
+        let mut split: Vec<usize> =
+            node.parent.split.iter().copied().chain(node.parts.iter().map(|part| part.0)).collect();
+        split.sort_unstable();
+        split.dedup();
+        let parent = Arc::new(Parent {
+            bounds: bounds
+                .filter(|&(column, bounds)| bounds != worker.common.bounds[column])
+                .collect(),
+            split,
+            basis: worker.tools.relaxation.save(),
+            bound: self.bound,
+        });
+        let mut children = [0, 1].map(|side| {
+            let is_untried = choice.bounds[side] == f64::NEG_INFINITY && choice.unit > 0.0;
+            let credit = is_untried.then_some((choice.column, side, choice.unit));
+            let parts = vec![choice.parts[side]];
+            let child =
+                Node { parent: parent.clone(), parts, credit, depth: node.depth + 1, blind_splits };
+            (self.bound.max(choice.bounds[side]), child)
+        });
+        // The child with the lower bound is the likelier to hold a good point, and so is the nearer.
+        let distance = |side: usize| {
+            let ((column, limits), x) = (choice.parts[side], &worker.tools.relaxation.x);
+            (limits.nearest(x[column]) - x[column]).abs()
+        };
+        if (children[0].0, distance(0)) < (children[1].0, distance(1)) {
+            children.reverse();
+        }
+        children
+    }
+}
+
+/// 1 if `step` lowers the best value past the old cutoff, and otherwise 0.
+fn gain(
+    worker: &mut Worker,
+    step: impl FnOnce(&mut Worker) -> Result<(), Halt>,
+) -> Result<f64, Halt> {
+    let cutoff = worker.domain.cutoff;
+    step(worker)?;
+    Ok(f64::from(worker.best_value < cutoff))
+}

@@ -1,0 +1,6 @@
+//! Rows that break the symmetry of identical items.
+
+mod colours;
+mod orderings;
+
+pub(crate) use orderings::orderings;
