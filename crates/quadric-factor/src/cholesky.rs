@@ -1,7 +1,8 @@
 use ndarray::{Array2, ArrayRef2, ArrayViewMut1, Axis, ShapeBuilder, s};
 
+use crate::Real;
 use crate::backend::Scratch;
-use crate::{Error, Real, check_shape};
+use crate::error::{Error, check_shape};
 
 /// The factorisation `A = LL'` of a symmetric positive definite matrix.
 pub struct Cholesky<T> {

@@ -1,7 +1,8 @@
 use ndarray::{Array2, ArrayRef2, ArrayView2, ShapeBuilder};
 
+use crate::Real;
 use crate::backend::Scratch;
-use crate::{Error, Real, check_shape};
+use crate::error::{Error, check_shape};
 
 /// Eigenvalues and eigenvectors of dense symmetric matrices.
 ///

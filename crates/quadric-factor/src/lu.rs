@@ -1,8 +1,9 @@
 use ndarray::ArrayRef2;
 use sprs::CsMatView;
 
+use crate::Real;
 use crate::backend::lu::Solve;
-use crate::{Error, Real, check_shape};
+use crate::error::{Error, check_shape};
 
 /// The factorisation `PA = LU` of a square matrix, dense or sparse, with partial pivoting.
 ///

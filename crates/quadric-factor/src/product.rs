@@ -1,6 +1,7 @@
 use ndarray::ArrayRef2;
 
-use crate::{Error, Real, check_shape};
+use crate::Real;
+use crate::error::{Error, check_shape};
 
 /// `out = a · b`.
 pub fn multiply<T: Real>(

@@ -1,7 +1,8 @@
 use sprs::CsMatView;
 
+use crate::Real;
 use crate::backend::sparse::{Analysis, Storage};
-use crate::{Error, Real, check_shape};
+use crate::error::{Error, check_shape};
 
 /// The factorisations `H + shift · I = P'LL'P` of one sparse symmetric matrix.
 ///

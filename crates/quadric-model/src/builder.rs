@@ -12,6 +12,13 @@ pub struct ModelBuilder {
     rows: Vec<Row>,
 }
 
+impl Model {
+    /// Starts an empty model.
+    pub fn builder() -> ModelBuilder {
+        ModelBuilder::default()
+    }
+}
+
 impl ModelBuilder {
     /// Adds a variable.
     pub fn variable(&mut self, name: impl Into<String>, bounds: impl Into<Interval>) -> Variable {

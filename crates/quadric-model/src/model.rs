@@ -1,6 +1,6 @@
 use std::ops::{RangeFrom, RangeFull, RangeInclusive, RangeToInclusive};
 
-use crate::{ModelBuilder, Quadratic};
+use crate::Quadratic;
 
 /// The tolerance of a row, as a share of its smallest number: room for the rounding of a few hundred
 /// terms. It exceeds [`Model::TOLERANCE`] only if that number is over 1.8e7.
@@ -176,11 +176,6 @@ pub struct Model {
 impl Model {
     /// How far a point may violate a constraint and still count as feasible.
     pub const TOLERANCE: f64 = 1e-6;
-
-    /// Starts an empty model.
-    pub fn builder() -> ModelBuilder {
-        ModelBuilder::default()
-    }
 
     /// Whether the objective is minimised or maximised.
     pub fn sense(&self) -> Sense {

@@ -10,10 +10,7 @@ use faer::linalg::triangular_solve::{
 use faer::{Accum, ColMut, MatMut, MatRef, Par};
 use ndarray::{Array2, ArrayView2, ArrayViewMut2};
 
-use super::Kernels;
-
-/// Working memory that outlives one call.
-pub struct Scratch(MemBuffer);
+use super::{Kernels, Scratch};
 
 /// Lends `matrix` to `body` as a faer view: in place if it is contiguous, else as a copy.
 fn read<T: Copy, R>(matrix: ArrayView2<T>, body: impl FnOnce(MatRef<T>) -> R) -> R {

@@ -6,10 +6,7 @@ use ndarray_linalg::{
     CholeskyInplace, Diag, EigValshInplace, EighInplace, SolveTriangularInplace, UPLO,
 };
 
-use super::Kernels;
-
-/// `ndarray-linalg` allocates its own working memory.
-pub struct Scratch;
+use super::{Kernels, Scratch};
 
 macro_rules! kernels {
     ($($real:ty),*) => {$(

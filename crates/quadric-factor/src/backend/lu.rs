@@ -10,7 +10,7 @@ use faer::{Conj, MatMut, Par};
 use ndarray::ArrayView2;
 use sprs::CsMatView;
 
-use crate::Error;
+use crate::error::Error;
 
 /// Overwrites a right-hand side with the solution. It owns the factors.
 pub type Solve<T> = Box<dyn Fn(&mut [T]) + Send + Sync>;

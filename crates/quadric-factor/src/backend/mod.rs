@@ -7,12 +7,15 @@ mod lapack;
 pub mod lu;
 pub mod sparse;
 
-#[cfg(not(feature = "lapack"))]
-pub use self::faer::Scratch;
-#[cfg(feature = "lapack")]
-pub use self::lapack::Scratch;
-
 use ndarray::{Array2, ArrayView2, ArrayViewMut2};
+
+/// Working memory that outlives one call.
+#[cfg(not(feature = "lapack"))]
+pub struct Scratch(::faer::dyn_stack::MemBuffer);
+
+/// `ndarray-linalg` allocates its own working memory.
+#[cfg(feature = "lapack")]
+pub struct Scratch;
 
 /// Owned matrices are stored by columns. A `bool` result means success.
 pub trait Kernels: Sized + lu::LuKernels + sparse::SparseKernels {

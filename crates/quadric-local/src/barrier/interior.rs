@@ -10,7 +10,7 @@ use quadric_linop::vector::norm;
 
 use super::path::{Goal, Path};
 use super::program::{Program, Side};
-use super::{Ending, Run};
+use super::run::{Ending, Run};
 use crate::smooth::{Error, Status};
 
 /// A start this near a boundary, or this many roundings from it, is moved: the way out from so

@@ -36,17 +36,16 @@ mod path;
 mod point;
 mod problem;
 mod program;
+mod run;
 
 pub use problem::Problem;
-
-use quadric_linop::vector::add_scaled;
 
 use crate::smooth::step::Stepper;
 use crate::smooth::{Error, Options, Status, check_start};
 use equalities::Equalities;
 use path::{Goal, Path};
-use point::Point;
 use program::Program;
+use run::{Ending, Run};
 
 /// The result of [`minimise`] or [`find_interior`].
 ///
@@ -96,43 +95,6 @@ pub fn find_interior(
     options: &Options,
 ) -> Result<Solution, Error> {
     solve(problem, start, options, false)
-}
-
-/// What the phases of a run share.
-struct Run<'a> {
-    options: &'a Options,
-    stepper: Stepper,
-    iterations: u64,
-}
-
-/// Where a phase ended.
-struct Ending {
-    status: Status,
-    x: Vec<f64>,
-    objective: Option<f64>,
-    /// The multipliers of the bounds, and then of the rows, save those of equalities.
-    multipliers: Vec<f64>,
-    /// The gradient of the Lagrangian with those multipliers, which the equalities must cancel.
-    gradient: Vec<f64>,
-}
-
-impl Ending {
-    fn without_multipliers(status: Status, x: Vec<f64>) -> Self {
-        Self { status, gradient: vec![0.0; x.len()], x, objective: None, multipliers: Vec::new() }
-    }
-
-    /// The end of a path over `program`, in its first `size` variables.
-    fn new(status: Status, program: &Program, point: &Point, duals: &[f64], size: usize) -> Self {
-        let origins = program.sides.iter().filter_map(|side| side.origin);
-        let mut multipliers = vec![0.0; origins.max().map_or(0, |last| last + 1)];
-        let mut gradient = point.gradient.clone();
-        for (index, (side, &dual)) in program.sides.iter().zip(duals).enumerate() {
-            add_scaled(&mut gradient, dual, point.normal(index));
-            side.origin.into_iter().for_each(|origin| multipliers[origin] += side.weight * dual);
-        }
-        gradient.truncate(size);
-        Self { status, x: point.x[..size].to_vec(), objective: None, multipliers, gradient }
-    }
 }
 
 fn solve(

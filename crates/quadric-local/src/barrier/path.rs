@@ -10,9 +10,9 @@ use quadric_core::Fault;
 use quadric_linop::Operator;
 use quadric_linop::vector::{add_scaled, dot, max_abs, norm};
 
-use super::Run;
 use super::point::Point;
 use super::program::Program;
+use super::run::Run;
 use crate::smooth::region::Region;
 use crate::smooth::step::{Accuracy, Model, Step};
 use crate::smooth::{Hessian, Options, Status};
