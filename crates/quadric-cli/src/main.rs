@@ -3,6 +3,7 @@
 mod console;
 mod convert;
 mod eigs;
+mod failure;
 mod files;
 mod generate;
 mod help;
@@ -15,10 +16,10 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use failure::Failure;
+
 /// The exit code for bad input or usage. Clap uses the same.
 const BAD_INPUT: u8 = 2;
-
-type Failure = Box<dyn std::error::Error>;
 
 /// Proved global optima of nonconvex quadratic programs.
 #[derive(Parser)]

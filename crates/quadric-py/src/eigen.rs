@@ -5,8 +5,8 @@ use pyo3::prelude::*;
 use quadric::eigen::{self, Mass, Options, ShiftInvert, Which};
 
 use crate::matrix::{Matrix, Packed, Vector};
+use crate::reply::{Fields, fields};
 use crate::run::Run;
-use crate::{Fields, fields};
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]

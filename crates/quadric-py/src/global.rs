@@ -10,8 +10,8 @@ use quadric::choice::{self, Files};
 use quadric::{Constraint, Evidence, Gap, Limits, Model, Options, Solver};
 
 use crate::model::Builder;
+use crate::reply::{Fields, bad_input, fields};
 use crate::run::Run;
-use crate::{Fields, bad_input, fields};
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]

@@ -6,26 +6,11 @@ mod global;
 mod local;
 mod matrix;
 mod model;
+mod reply;
 mod run;
 mod subproblem;
 
 use pyo3::prelude::*;
-
-/// A dictionary of the named values.
-macro_rules! fields {
-    ($py:expr; $($key:ident: $value:expr),* $(,)?) => {{
-        let fields = pyo3::types::PyDict::new($py);
-        $(fields.set_item(stringify!($key), $value)?;)*
-        Ok(fields)
-    }};
-}
-use fields;
-
-type Fields<'py> = PyResult<Bound<'py, pyo3::types::PyDict>>;
-
-fn bad_input(cause: impl ToString) -> PyErr {
-    pyo3::exceptions::PyValueError::new_err(cause.to_string())
-}
 
 #[pymodule]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {

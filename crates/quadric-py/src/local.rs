@@ -6,8 +6,8 @@ use quadric::bundle::{self as method, Ellipsoid};
 use quadric::local::smooth::{Fault, Hessian, Options, Oracle, Smooth};
 
 use crate::matrix::{Matrix, Vector, copy};
+use crate::reply::{Fields, bad_input, fields};
 use crate::run::Run;
-use crate::{Fields, bad_input, fields};
 
 struct Function {
     /// Returns the value and the gradient.

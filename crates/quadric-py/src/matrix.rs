@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use quadric::trs::{self, Operator};
 use sprs::CsMat;
 
-use crate::bad_input;
+use crate::reply::bad_input;
 use crate::run::Run;
 
 pub type Vector<'py> = PyReadonlyArray1<'py, f64>;

@@ -7,8 +7,8 @@ use pyo3::prelude::*;
 use quadric::io::{Source, Warning};
 use quadric::{Model, ModelBuilder, Quadratic, Sense};
 
-use crate::bad_input;
 use crate::matrix::{Matrix, Packed, Vector};
+use crate::reply::bad_input;
 use crate::run::Run;
 
 #[pyclass]

@@ -7,7 +7,7 @@ use std::time::Duration;
 use pyo3::prelude::*;
 use quadric::{Cancel, Limits};
 
-use crate::bad_input;
+use crate::reply::bad_input;
 
 /// Ctrl-C is noticed this soon.
 const PATIENCE: Duration = Duration::from_millis(50);

@@ -5,8 +5,8 @@ use pyo3::prelude::*;
 use quadric::trs::{Method, Options, Region, Subproblem};
 
 use crate::matrix::{Matrix, Packed, Vector};
+use crate::reply::{Fields, bad_input, fields};
 use crate::run::Run;
-use crate::{Fields, bad_input, fields};
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]

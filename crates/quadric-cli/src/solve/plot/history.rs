@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use plotters::prelude::*;
 use quadric::{Observer, Progress, Solution};
 
-use super::{BLUE, FONT, Panel, VERMILION, frame, span};
+use super::panel::{BLUE, FONT, Panel, VERMILION, frame, span};
 use crate::Failure;
 use crate::console::number;
 

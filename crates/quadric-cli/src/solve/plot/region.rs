@@ -6,7 +6,7 @@ use plotters::prelude::*;
 use quadric::io::printable;
 use quadric::{Interval, Limits, Model, ModelBuilder, Options, Quadratic};
 
-use super::{BLUE, FONT, Panel, VERMILION, frame, span};
+use super::panel::{BLUE, FONT, Panel, VERMILION, frame, span};
 use crate::Failure;
 use crate::console::number;
 
