@@ -274,17 +274,17 @@ fn a_checkpoint_passes_between_methods() {
     let folder = tempfile::tempdir().unwrap();
     let (path, model) = (folder.path().join("search"), cliques(1, 7));
     let mut bound = f64::NEG_INFINITY;
+    // With both, the version depends on which of them had the one node.
     let both = lifted().with_method(TOY, Bisection);
-    for (global, nodes, version) in [(lifted(), 2, "1"), (both, 1, "2"), (alone(Bisection), 5, "2")]
+    for (global, nodes, version) in
+        [(lifted(), 2, Some(1)), (both, 1, None), (alone(Bisection), 5, Some(2))]
     {
         let part = global.with_checkpoint(&path).solve(&model, &within(nodes)).unwrap();
         assert!(part.bound.unwrap() >= bound, "a bound was lost");
         bound = part.bound.unwrap();
         let text = std::fs::read_to_string(&path).unwrap();
-        assert!(
-            nodes == 1 || text.starts_with(&format!("quadric checkpoint {version}\n")),
-            "{text}"
-        );
+        let heading = |version| format!("quadric checkpoint {version}\n");
+        assert!(version.is_none_or(|version| text.starts_with(&heading(version))), "{text}");
     }
     assert_optimal(&model, &solve(&lifted().with_checkpoint(&path), &model), -3.0);
 }
