@@ -3,10 +3,9 @@
 use ndarray::{Array, Array2, Dimension};
 use quadric_core::{Fault, Oracle};
 use quadric_linop::Operator;
+use quadric_linop::layout::flat;
 use quadric_linop::vector::{add_scaled, dot, norm};
-use quadric_model::Model;
-
-use crate::scope::Excess;
+use quadric_model::{Model, Quadratic};
 
 /// `½x'Hx + g'x + c`, convex or not.
 #[derive(Clone, Debug, PartialEq)]
@@ -60,7 +59,7 @@ pub fn rounding(size: usize) -> f64 {
 
 /// Divides by the norm of the entries, and returns that norm, or the least positive number for zero.
 pub fn normalise<D: Dimension>(array: &mut Array<f64, D>) -> f64 {
-    let size = norm(array.as_slice().unwrap_or_default()).max(f64::MIN_POSITIVE);
+    let size = norm(&flat(array)).max(f64::MIN_POSITIVE);
     *array /= size;
     size
 }
@@ -68,4 +67,35 @@ pub fn normalise<D: Dimension>(array: &mut Array<f64, D>) -> f64 {
 /// `Σ|aᵢbᵢ|`: the size of the terms of an inner product.
 pub fn absolute_dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| (a * b).abs()).sum()
+}
+
+/// The function `sign · (function − level)`.
+#[derive(Clone, Copy)]
+pub(crate) struct Excess<'a> {
+    pub function: &'a Quadratic,
+    pub sign: f64,
+    pub level: f64,
+}
+
+impl<'a> Excess<'a> {
+    /// The function to be minimised.
+    pub fn objective(model: &'a Model) -> Self {
+        Self { function: model.objective(), sign: model.sense().sign(), level: 0.0 }
+    }
+
+    /// As a function of `x − origin`, with no digits lost to cancellation.
+    pub fn about(&self, origin: &[f64]) -> Dense {
+        let size = if self.function.is_affine() { 0 } else { origin.len() };
+        let mut hessian = Array2::zeros((size, size));
+        for (i, j, coefficient) in self.function.products() {
+            hessian[[i, j]] += self.sign * coefficient;
+            hessian[[j, i]] += self.sign * coefficient;
+        }
+        let gradient = self.function.gradient(origin).iter().map(|g| self.sign * g).collect();
+        Dense {
+            hessian,
+            gradient,
+            constant: self.sign * self.function.value_above(origin, self.level),
+        }
+    }
 }

@@ -5,8 +5,6 @@ use std::fmt::Display;
 use quadric_core::{Fault, Stop};
 use quadric_model::{Constraint, Model};
 
-use crate::scope::constraints;
-
 /// Why a method went no further. [`Findings::conclude`](crate::Findings::conclude) reports it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -54,3 +52,12 @@ macro_rules! failures {
 }
 
 failures!(Fault, quadric_convex::Error, quadric_ellipsoid::Error, quadric_factor::Error);
+
+/// Every row and every finite bound.
+pub(crate) fn constraints(model: &Model) -> Vec<Constraint> {
+    let sides = model.bounds().iter().enumerate().flat_map(|(i, bounds)| {
+        [(Constraint::Lower(i), bounds.lower), (Constraint::Upper(i), bounds.upper)]
+    });
+    let finite = sides.filter(|(_, level)| level.is_finite()).map(|(side, _)| side);
+    (0..model.rows().len()).map(Constraint::Row).chain(finite).collect()
+}

@@ -1,13 +1,14 @@
 #![doc = include_str!("../README.md")]
 
 mod dense;
-mod enclose;
 #[doc(hidden)]
 pub mod enclosure;
 mod findings;
 mod frame;
 mod halt;
-mod ranges;
+#[doc(hidden)]
+pub mod memory;
+mod pose;
 mod scope;
 
 use quadric_convex::{Intersection, Status};
@@ -20,7 +21,7 @@ pub use frame::Frame;
 pub use halt::Halt;
 use scope::Scope;
 
-/// Iterations for each convex solve.
+/// Iterations for each convex solve. Tens are usual, and the user's limit on steps is for nodes.
 const SETUP_ITERATIONS: u64 = 5_000;
 
 /// A model's feasible set, in its own variables `x` and in the coordinates `z` of a [`Frame`].
@@ -47,17 +48,27 @@ pub struct Region {
 
 impl Region {
     /// Reads `model`. A feasible point goes into `findings` at once, so that a halt does not lose it.
+    ///
+    /// A model whose dense matrices would pass the memory limit of `budget` is refused.
     pub fn new(model: &Model, budget: &Budget, findings: &mut Findings) -> Result<Self, Halt> {
-        let scope = Scope::new(model)?;
-        let origin = vec![0.0; model.bounds().len()];
-        let first = scope.region.find_point(&origin, &budget.with_steps(SETUP_ITERATIONS))?;
+        memory::spare(memory::dense_form(model), budget)?;
+        let (scope, budget) = (Scope::new(model)?, &budget.with_steps(SETUP_ITERATIONS));
+        let first = scope.region.find_point(&vec![0.0; model.bounds().len()], budget)?;
         budget.check()?;
-        if first.objective.is_some() {
-            findings.offer(model, first.x.clone());
-        }
+        let has_point = first.objective.is_some() && findings.offer(model, first.x.clone());
         if matches!(first.status, Status::Infeasible(proof) if proof.clearance == f64::INFINITY) {
             return Err(Halt::Empty(scope.conflict(&first.multipliers)));
         }
-        Frame::new(&enclose::enclose(&scope, &first, budget)?, &first.x)?.pose(scope, first.x)
+        let frame = match Frame::enclosing(model, budget) {
+            // An empty set would make the point that the model accepts count as optimal.
+            Err(Halt::Empty(_)) if has_point => {
+                return Err(Halt::failed("it is feasible only within the tolerance"));
+            }
+            frame => frame?,
+        };
+        let (objective, allowance) = pose::objective(model, &frame)?;
+        let (constraints, sources) = pose::constraints(model, &frame, budget)?;
+        let (set, first) = (scope.region, first.x);
+        Ok(Self { set, first, frame, objective, allowance, constraints, sources })
     }
 }

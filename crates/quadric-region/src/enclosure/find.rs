@@ -7,6 +7,7 @@ use quadric_core::halt::Halt;
 use quadric_presolve::propagate::{self, width};
 use quadric_proof::{Recorder, Step};
 
+use super::effort::Effort;
 use super::enclosed::Enclosed;
 use super::frame::Frame;
 use super::reduced::Reduced;
@@ -16,20 +17,14 @@ use super::{ellipsoid, support};
 const MAX_PASSES: usize = 4;
 /// A box that shrank by this factor was too coarse a frame to find its own limits well.
 const MARKED_SHRINKING: f64 = 100.0;
+/// Up to this many variables, linear rows are worth two convex programs for each, to cut the volume.
+const FEW_VARIABLES: usize = 50;
 
 /// What the search for an enclosure came to.
 pub enum Enclosure {
     Enclosed(Enclosed),
     /// No enclosure was found, for want of the bounds named.
     Open(Reduced, Vec<Constraint>),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Effort {
-    /// Take the first enclosure at hand.
-    Quick,
-    /// Solve a convex program for each bound.
-    Thorough,
 }
 
 /// The region, and a lower bound on the objective by interval arithmetic.
@@ -60,22 +55,36 @@ fn find_region(
         Reduced::new(model, stated, Frame::around(model, implied, budget)?, budget)?
             .unless_empty(proof)
     };
-    if effort == Effort::Quick {
+    let whiten = |bounds: &[Interval], reduced| {
+        ellipsoid::whiten(model, bounds, reduced, effort, budget, proof)
+    };
+    let has_planes = model.rows().iter().any(|row| row.function().is_affine());
+    let tightens_all = match effort {
+        Effort::Quick => false,
+        Effort::Thorough => true,
+        Effort::LeastVolume => has_planes && bounds.len() <= FEW_VARIABLES,
+    };
+    if !tightens_all {
         // Implied bounds only add cuts to try, so do without them where the rows enclose.
         let stated = reduce(model.bounds(), bounds)?;
-        let implied_too = model.rows().iter().any(|row| row.function().is_affine());
-        if (!implied_too || stated.has_ellipsoid())
-            && let Some(enclosed) = ellipsoid::whiten(model, model.bounds(), stated, budget, proof)?
+        if (!has_planes || stated.has_ellipsoid())
+            && let Some(enclosed) = whiten(model.bounds(), stated)?
         {
             return Ok(Enclosure::Enclosed(enclosed));
         }
     }
     let mut reduced = reduce(bounds, bounds)?;
-    if effort == Effort::Thorough || bounds.iter().any(|&bounds| width(bounds).is_infinite()) {
+    if tightens_all || bounds.iter().any(|&bounds| width(bounds).is_infinite()) {
         for _ in 0..MAX_PASSES {
             let before = bounds.to_vec();
-            let missing = support::tighten(model, &reduced, bounds, budget, proof)?;
+            let missing = support::tighten(model, &reduced, bounds, effort, budget, proof)?;
             if !missing.is_empty() {
+                // The convex programs can fail on a set with no interior, which a sum still holds.
+                if effort == Effort::LeastVolume
+                    && let Some(enclosed) = whiten(bounds, reduce(bounds, bounds)?)?
+                {
+                    return Ok(Enclosure::Enclosed(enclosed));
+                }
                 return Ok(Enclosure::Open(reduced, missing));
             }
             propagate::tighten(model, bounds, budget, proof)?;
@@ -87,7 +96,5 @@ fn find_region(
             }
         }
     }
-    ellipsoid::whiten(model, bounds, reduced, budget, proof)?
-        .map(Enclosure::Enclosed)
-        .ok_or(Halt::Breakdown)
+    whiten(bounds, reduced)?.map(Enclosure::Enclosed).ok_or(Halt::Breakdown)
 }

@@ -2,10 +2,10 @@
 //!
 //! A frame is chosen so that the points of interest have `‖z‖² ≤ dimension`, or thereabouts.
 
-use ndarray::{Array2, ArrayRef2, Axis, s};
+use ndarray::{Array2, ArrayRef2, ArrayView2, Axis, s};
 use quadric_core::Budget;
 use quadric_factor::Lu;
-use quadric_linop::vector::add_scaled;
+use quadric_linop::vector::{add_scaled, scale};
 use quadric_model::{Interval, Model, Quadratic, Row};
 
 use quadric_presolve::propagate::width;
@@ -18,7 +18,7 @@ use quadric_core::halt::Halt;
 /// The relative error allowed for in each step of a change of coordinates.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Frame {
     origin: Vec<f64>,
     basis: Array2<f64>,
@@ -107,6 +107,54 @@ impl Frame {
             times(&self.basis.mapv(f64::abs), &centre.iter().map(|z| z.abs()).collect::<Vec<_>>());
         add_scaled(&mut moved.reach, f64::from(self.basis.nrows() > self.dimension()), &journey);
         Ok(moved)
+    }
+
+    /// Puts the origin back on the equalities of `model`, by a step of iterative refinement.
+    ///
+    /// An origin that came from the middle of a loose box misses them by the rounding of that box.
+    pub(super) fn refine_origin(&mut self, model: &Model) -> Result<(), Halt> {
+        let count = self.dependent.len();
+        if count == 0 {
+            return Ok(());
+        }
+        let (mut slopes, mut step) = (Array2::zeros((count, count)), Vec::new());
+        for (mut slopes, &(row, _)) in slopes.rows_mut().into_iter().zip(&self.dependent) {
+            let row = &model.rows()[row];
+            let gradient = row.function().gradient(&self.origin);
+            slopes
+                .iter_mut()
+                .zip(&self.dependent)
+                .for_each(|(slope, &(_, i))| *slope = gradient[i]);
+            let length = size(&slopes);
+            slopes /= length;
+            step.push(row.function().value_above(&self.origin, row.range().upper) / length);
+        }
+        Lu::dense(&slopes)?.solve(&mut step)?;
+        self.dependent.iter().zip(step).for_each(|(&(_, i), step)| self.origin[i] -= step);
+        Ok(())
+    }
+
+    /// The frame in which the ball of this `radius` is the unit ball.
+    ///
+    /// A ball needs a dimension, so a single point is given one coordinate, which moves nothing.
+    pub(crate) fn with_unit_radius(mut self, radius: f64) -> Self {
+        let dimension = self.dimension();
+        if dimension == 0 {
+            self.basis = Array2::zeros((self.origin.len(), 1));
+        } else {
+            self.basis *= radius;
+            scale(&mut self.reach, (radius / (dimension as f64).sqrt()).max(1.0));
+        }
+        self
+    }
+
+    pub(crate) fn basis(&self) -> ArrayView2<'_, f64> {
+        self.basis.view()
+    }
+
+    /// Whether the frame was made to meet the model's row `index`.
+    pub(crate) fn eliminates(&self, index: usize) -> bool {
+        self.dependent.iter().any(|&(row, _)| row == index)
     }
 
     pub fn dimension(&self) -> usize {

@@ -3,6 +3,7 @@
 //! This module serves Quadric's own methods, and is outside the interface that is kept.
 
 mod convex;
+mod effort;
 mod eliminate;
 mod ellipsoid;
 mod enclosed;
@@ -12,11 +13,14 @@ mod frame;
 pub mod matrix;
 mod memory;
 mod reduced;
+mod sum;
 mod support;
+mod volume;
 
 pub use convex::{ConvexRow, Plane};
+pub use effort::Effort;
 pub use enclosed::Enclosed;
-pub use find::{Effort, Enclosure, enclose};
+pub use find::{Enclosure, enclose};
 pub use frame::{Expressed, Frame};
 pub use memory::{dense_bytes, free_variables};
 pub use reduced::Reduced;

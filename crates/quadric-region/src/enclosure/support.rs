@@ -9,6 +9,7 @@ use quadric_local::descent::{Descent, Status};
 use quadric_model::{Constraint, DenseProgram, Interval, Model};
 use quadric_sdp::{Form, Options, Relaxation};
 
+use super::effort::Effort;
 use super::matrix::{lift, lift_form, times};
 use super::{Reduced, ellipsoid, entry};
 use quadric_core::halt::Halt;
@@ -51,13 +52,14 @@ pub(super) fn tighten(
     model: &Model,
     reduced: &Reduced,
     bounds: &mut [Interval],
+    effort: Effort,
     budget: &Budget,
     proof: Recorder,
 ) -> Result<Vec<Constraint>, Halt> {
     entry::enter(model, reduced, true, proof)?;
     // Rounding may have made a singular row a little concave, which only a ball can make up for.
     ellipsoid::note_any_ball(reduced, proof)?;
-    let mut prober = Prober::new(reduced, model.rows().len(), proof)?;
+    let mut prober = Prober::new(reduced, model.rows().len(), effort, proof)?;
     let extents =
         bounds.iter().enumerate().map(|(index, &bounds)| prober.extent(index, bounds, budget));
     let extents = extents.collect::<Result<Vec<_>, _>>()?;
@@ -172,17 +174,23 @@ struct Prober<'a> {
     /// The rows of the model, and the forms in the certificate so far.
     rows: usize,
     forms: usize,
+    effort: Effort,
     proof: Recorder<'a>,
 }
 
 impl<'a> Prober<'a> {
-    fn new(reduced: &'a Reduced, rows: usize, proof: Recorder<'a>) -> Result<Self, Halt> {
+    fn new(
+        reduced: &'a Reduced,
+        rows: usize,
+        effort: Effort,
+        proof: Recorder<'a>,
+    ) -> Result<Self, Halt> {
         let order = reduced.program.order();
         let mut program = DenseProgram::new(&Array2::zeros((order, order)))?;
         reduced.convex.iter().try_for_each(|row| program.add_inequality(&row.matrix))?;
         reduced.program.forms().rows().into_iter().try_for_each(|form| program.add_form(&form))?;
         let forms = 1 + reduced.form_sources.len();
-        Ok(Self { reduced, program, start: vec![0.0; order - 1], rows, forms, proof })
+        Ok(Self { reduced, program, start: vec![0.0; order - 1], rows, forms, effort, proof })
     }
 
     fn extent(&mut self, index: usize, bounds: Interval, budget: &Budget) -> Result<Extent, Halt> {
@@ -223,7 +231,16 @@ impl<'a> Prober<'a> {
         self.program.set_objective(&-lift_form(&total))?;
         let found = Descent::new(&self.program).minimise(&self.start, budget)?;
         budget.check()?;
-        if !matches!(found.status, Status::Stationary | Status::Stalled) {
+        let has_multipliers = match found.status {
+            Status::Stationary | Status::Stalled => true,
+            // In a frame far wider than the set, a descent can end just outside the right vertex.
+            // The other efforts give the frames that stored checkpoints name, so they pass it over.
+            Status::LocallyInfeasible => {
+                self.effort == Effort::LeastVolume && found.multipliers.iter().all(|&m| m >= 0.0)
+            }
+            _ => false,
+        };
+        if !has_multipliers {
             return Ok(None);
         }
         // Add multiples of forms that are not negative, until the gradient is all but gone.
