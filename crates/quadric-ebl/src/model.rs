@@ -4,7 +4,7 @@
 use quadric_core::Budget;
 use quadric_ellipsoid::Ellipsoid;
 use quadric_model::{Model, Options, Solution, SolveError, Solver, Status};
-use quadric_region::{Findings, Halt, Region};
+use quadric_region::{Findings, Halt, Region, memory};
 
 use crate::search::{self, Client, Point};
 use crate::{Bound, Ebl, Error, Problem};
@@ -13,12 +13,17 @@ use crate::{Bound, Ebl, Error, Problem};
 const RETREATS: [f64; 5] = [0.0, 1e-13, 1e-11, 1e-9, 1e-7];
 
 impl<B: Bound> Solver for Ebl<B> {
-    /// Refuses a model unless every row is convex and the constraints bound every variable.
+    /// Refuses a model unless every row is convex and the constraints bound every variable, or if
+    /// its dense matrices would pass the memory limit. The tree may fill what they leave.
     fn solve(&self, model: &Model, options: &Options) -> Result<Solution, SolveError> {
         options.check()?;
         let (budget, mut findings) = (options.limits().start(), Findings::default());
-        let searched = Region::new(model, &budget, &mut findings)
-            .map(|region| self.search(model, region, findings.best.clone(), options, &budget));
+        let dense_bytes = memory::dense_form(model).saturating_add(self.bound.bytes(model));
+        let searched = memory::spare(dense_bytes, &budget).and_then(|for_tree| {
+            let region = Region::new(model, &budget, &mut findings)?;
+            let known = findings.best.clone();
+            Ok(self.search(model, region, known, options, &budget.with_memory(for_tree)))
+        });
         let conclude = |halt| findings.conclude("EBL", model, Some(halt), options);
         let mut solution = match searched {
             Ok(Ok(found)) if found.status == Status::Infeasible => {

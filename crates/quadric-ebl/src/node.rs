@@ -14,6 +14,12 @@ use crate::Error;
 
 /// An ellipsoid grows by this much after it is cut, so that rounding uncovers nothing.
 const GROWTH: f64 = 1.0 + 1e-7;
+/// Beside its factor an ellipsoid holds a centre and four vectors of work space; a node adds `start`.
+const VECTORS: usize = 6;
+/// What a block on the heap costs beyond its contents: the allocator's header, or an `Arc`'s counts.
+const BLOCK_OVERHEAD: usize = 16;
+/// The tree's entry for a node, twice over since its heap grows by doubling.
+const ENTRY_BYTES: usize = 48;
 
 pub(crate) struct Node {
     pub ellipsoid: Ellipsoid<f64>,
@@ -25,6 +31,17 @@ pub(crate) struct Node {
 impl Node {
     pub fn root(ellipsoid: Ellipsoid<f64>) -> Self {
         Self { start: ellipsoid.centre().to_vec(), ellipsoid, cuts: Vec::new() }
+    }
+
+    /// The bytes that the node keeps alive. A cut that it shares is charged in full, since any of
+    /// its holders may be the last.
+    pub fn bytes(&self) -> usize {
+        let size = self.ellipsoid.dimension();
+        let block = |entries: usize| entries * size_of::<f64>() + BLOCK_OVERHEAD;
+        let shared = |bytes: usize| bytes + 2 * BLOCK_OVERHEAD;
+        let cut = shared(size_of::<Quadratic>()) + 2 * block(size);
+        let cuts = block(self.cuts.capacity()) + self.cuts.len() * cut;
+        ENTRY_BYTES + shared(size_of::<Self>()) + block(size * size) + VECTORS * block(size) + cuts
     }
 
     /// The two sides of the plane through the centre with this `normal`.

@@ -6,9 +6,9 @@ use quadric_core::{Fault, Oracle};
 use quadric_ellipsoid::Ellipsoid;
 use quadric_factor::{SymmetricEigen, symmetrise};
 use quadric_linop::vector::norm;
-use quadric_region::Dense;
+use quadric_region::{Dense, absolute_dot, rounding};
 
-use crate::{Error, absolute_dot, rounding};
+use crate::Error;
 
 /// A point counts as feasible this near to each constraint, relative to the size of the problem.
 const FEASIBILITY: f64 = 1e-10;

@@ -8,18 +8,21 @@ use quadric_convex::{
 use quadric_core::{Budget, Fault, Oracle, Progress};
 use quadric_ellipsoid::Axis;
 use quadric_linop::vector::{add_scaled, dot, norm, scale};
-use quadric_model::{Evidence, Options, Solution, Status};
-use quadric_region::Findings;
+use quadric_model::{Options, Solution, Status};
+use quadric_region::{Findings, absolute_dot, rounding};
 use quadric_tree::{Brancher, Expansion, Tree, Visit};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use crate::leaf::{Cause, LowestLeaf};
 use crate::node::Node;
 use crate::problem::Objective;
-use crate::{Bound, Cell, Error, Problem, absolute_dot};
+use crate::{Bound, Cell, Error, Problem};
 
 /// A cell this small, relative to the coordinates, is not split: `σR²` is lost in rounding.
 const LEAST_RADIUS: f64 = 1e-8;
+/// A bound counts as converged within this many times the objective's change across such a cell.
+const CONVERGED: f64 = 10.0;
 /// A descent starts this far from the cell's point, relative to its radius, to leave a saddle.
 const NUDGE: f64 = 1e-2;
 /// The residual at which a descent stops, relative to the enclosure's radius.
@@ -56,6 +59,7 @@ pub(crate) fn run(
         projection: Projection::new(problem.region.clone())?.with_budget(budget),
         seed: options.seed(),
         failure: OnceLock::new(),
+        lowest_leaf: LowestLeaf::default(),
     };
     let mut tree = Tree::new(Node::root(problem.enclosure.clone()));
     if let Some((value, x)) = client.known.clone() {
@@ -75,26 +79,19 @@ pub(crate) fn run(
     if let Some(failure) = search.failure.into_inner() {
         return Err(failure);
     }
-    let mut solution = conclude(tree.best().cloned(), tree.bound(), stop, client.sign, options);
+    // A point that rounding has left outside can pass the bound, which proves no finer gap.
+    let finest = tree.best().map_or(f64::INFINITY, |(value, _)| value - problem.allowance);
+    if finest < tree.bound() {
+        search.lowest_leaf.note(finest, Cause::Rounding);
+    }
+    let mut findings = Findings::default();
+    (findings.best, findings.bound) = (tree.best().cloned(), tree.bound().min(finest));
+    let mut solution = findings.solution(stop, client.sign, options.gap());
+    if matches!(solution.status, Status::Feasible | Status::Unknown) {
+        solution.evidence = Some(search.lowest_leaf.evidence());
+    }
     (solution.nodes, solution.elapsed) = (tree.nodes(), budget.elapsed());
     Ok(solution)
-}
-
-/// The status that a point and a bound add up to, given the limit that was reached, if any.
-fn conclude(
-    best: Option<Point>,
-    bound: f64,
-    stop: Option<Status>,
-    sign: f64,
-    options: &Options,
-) -> Solution {
-    let mut findings = Findings::default();
-    (findings.best, findings.bound) = (best, bound);
-    let mut solution = findings.solution(stop, sign, options.gap());
-    if matches!(solution.status, Status::Feasible | Status::Unknown) {
-        solution.evidence = Some(Evidence::PrecisionLimit);
-    }
-    solution
 }
 
 struct Search<'a> {
@@ -107,6 +104,7 @@ struct Search<'a> {
     seed: u64,
     /// Once this is set, the remaining nodes are dropped.
     failure: OnceLock<Error>,
+    lowest_leaf: LowestLeaf,
 }
 
 impl Brancher for Search<'_> {
@@ -125,8 +123,7 @@ impl Brancher for Search<'_> {
     }
 
     fn size(&self, node: &Node) -> usize {
-        // The factor of the shape, and a few vectors.
-        8 * (node.ellipsoid.dimension() + 8).pow(2)
+        node.bytes()
     }
 }
 
@@ -148,22 +145,49 @@ impl Search<'_> {
         self.test_sigma(start, &point)?;
         let found = self.look_near(&point, axis.radius, visit)?;
         let best = found.as_ref().map_or(visit.best, |(value, _)| value.min(visit.best));
-        let is_settled = visit.gap.is_closed(best, estimate.bound);
-        let expansion = match is_settled {
+        let expansion = match visit.gap.is_closed(best, estimate.bound) {
             true => expansion,
-            false => expansion.with_children(self.halves(node, &axis, &point)),
+            false => {
+                let bound = visit.bound.max(estimate.bound);
+                expansion.with_children(self.halves(node, &axis, &point, bound)?)
+            }
         };
         Ok(found
             .into_iter()
             .fold(expansion, |expansion, (value, x)| expansion.with_point(value, x)))
     }
 
-    /// The two halves, or nothing if the cell is too small to split.
-    fn halves(&self, node: &Node, axis: &Axis, start: &[f64]) -> Vec<Node> {
-        if axis.radius <= LEAST_RADIUS * (self.radius + norm(node.ellipsoid.centre())) {
-            return Vec::new();
+    /// The two halves. If the cell cannot be split there are none, and the cause is noted.
+    fn halves(
+        &self,
+        node: &Node,
+        axis: &Axis,
+        point: &[f64],
+        bound: f64,
+    ) -> Result<Vec<Node>, Fault> {
+        let least_radius = LEAST_RADIUS * (self.radius + norm(node.ellipsoid.centre()));
+        let is_tiny = axis.radius <= least_radius;
+        if !is_tiny && let Ok(halves) = node.bisect(&axis.direction, point) {
+            return Ok(halves.into());
         }
-        node.bisect(&axis.direction, start).map(Vec::from).unwrap_or_default()
+        let cause = if self.has_converged(bound, point, least_radius)? {
+            Cause::Rounding
+        } else if is_tiny && bound.is_finite() {
+            Cause::WeakBound
+        } else {
+            Cause::Breakdown
+        };
+        self.lowest_leaf.note(bound, cause);
+        Ok(Vec::new())
+    }
+
+    /// Whether `bound` is as near the value at `point` as rounding and a cell of `radius` allow.
+    fn has_converged(&self, bound: f64, point: &[f64], radius: f64) -> Result<bool, Fault> {
+        let mut slope = vec![0.0; point.len()];
+        let value = self.problem.objective().evaluate_finite(point, &mut slope)?;
+        let change = radius * (norm(&slope) + self.problem.sigma * self.radius);
+        let noise = self.problem.allowance + rounding(point.len()) * value.abs();
+        Ok(value - bound <= CONVERGED * (change + noise))
     }
 
     /// The better of `point` and the end of a descent from it, of those that are feasible.

@@ -4,14 +4,15 @@
 use ndarray::{Array2, ArrayView1, s};
 use quadric_core::Oracle;
 use quadric_factor::multiply;
+use quadric_linop::layout::flat;
 use quadric_linop::vector::norm;
-use quadric_model::{DenseProgram, SolveError};
-use quadric_region::normalise;
+use quadric_model::{DenseProgram, Model, SolveError};
+use quadric_region::{absolute_dot, memory, normalise, rounding};
 use quadric_sdp::{Form, Options, Relaxation};
 
 use super::{Bound, Cell, Estimate};
 use crate::problem::Objective;
-use crate::{Error, Problem, absolute_dot, rounding};
+use crate::{Error, Problem};
 
 /// `1 + ‖u‖²` on the unit ball.
 const TRACE_BOUND: f64 = 2.0;
@@ -52,6 +53,10 @@ impl Bound for DualBound {
             cell.ellipsoid.point(&mean, &mut point)?;
         }
         Ok(Estimate::new(offset + unit * solution.bound, point))
+    }
+
+    fn bytes(&self, model: &Model) -> usize {
+        memory::lagrangian_dual(model)
     }
 }
 
@@ -107,7 +112,7 @@ impl Lift<'_> {
             multiply(&mut half, hessian, &self.factor)?;
             multiply(&mut whole, &self.factor.t(), &half)?;
             matrix.slice_mut(s![1.., 1..]).scaled_add(0.5, &whole);
-            let terms = norm(hessian.as_slice().unwrap_or_default()) * self.cell.radius.powi(2);
+            let terms = norm(&flat(hessian)) * self.cell.radius.powi(2);
             matrix[[0, 0]] -= rounding(size) * terms;
         }
         Ok(matrix)

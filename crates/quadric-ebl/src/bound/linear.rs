@@ -10,10 +10,11 @@ use quadric_convex::{
 };
 use quadric_core::{Fault, Oracle};
 use quadric_linop::vector::{add_scaled, dot, norm};
+use quadric_region::{absolute_dot, rounding};
 
 use super::{Bound, Cell, Estimate};
 use crate::problem::{Objective, inside};
-use crate::{Error, Problem, absolute_dot, rounding};
+use crate::{Error, Problem};
 
 /// The bound loses about this share of the objective's range on the cell.
 const TOLERANCE: f64 = 1e-9;
@@ -21,6 +22,8 @@ const TOLERANCE: f64 = 1e-9;
 const DEFAULT_ITERATIONS: u64 = 300;
 /// A variable this near a bound, relative to the cell's radius, is given a multiplier for it.
 const NEAR: f64 = 1e-4;
+/// `R²` is raised by this many rounding errors, since it comes from an eigenvalue and is squared.
+const RADIUS_ROUNDINGS: f64 = 4.0;
 
 /// The paper's bound: the concave part of the objective is replaced by its best affine
 /// underestimate, and the convex remainder is minimised by ball approximation.
@@ -116,7 +119,7 @@ struct Underestimate<'a> {
 impl Oracle for Underestimate<'_> {
     fn evaluate(&self, x: &[f64], gradient: &mut [f64]) -> Result<f64, Fault> {
         let (value, sigma) = (self.problem.objective().evaluate(x, gradient)?, self.problem.sigma);
-        let mut square = -self.cell.radius.powi(2) * (1.0 + 4.0 * rounding(x.len()));
+        let mut square = -self.cell.radius.powi(2) * (1.0 + RADIUS_ROUNDINGS * rounding(x.len()));
         for ((slope, x), centre) in gradient.iter_mut().zip(x).zip(self.cell.ellipsoid.centre()) {
             *slope += 2.0 * sigma * (x - centre);
             square += (x - centre).powi(2);

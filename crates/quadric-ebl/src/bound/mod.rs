@@ -6,6 +6,7 @@ mod linear;
 use quadric_convex::Quadratic;
 use quadric_core::Budget;
 use quadric_ellipsoid::Ellipsoid;
+use quadric_model::Model;
 
 use crate::{Error, Problem};
 pub use dual::DualBound;
@@ -17,6 +18,12 @@ pub use linear::LinearBound;
 pub trait Bound: Sync {
     /// The bound must be valid even when the budget cuts the work short. An `Err` ends the search.
     fn estimate(&self, problem: &Problem, cell: &Cell) -> Result<Estimate, Error>;
+
+    /// The bytes that an estimate takes on `model`, beyond a few copies of its dense matrices.
+    /// They count against the memory limit.
+    fn bytes(&self, _model: &Model) -> usize {
+        0
+    }
 }
 
 /// A node of the search.
