@@ -14,6 +14,9 @@ pub use proximal::LocalSolution;
 pub use smooth::Problem;
 pub use start::Start;
 
+/// Near enough to 1 to leave a saddle at once, and far enough for a subproblem to have one minimiser.
+const DEFAULT_STEP_SHARE: f64 = 0.999;
+
 /// The convex proximal point algorithm, with its settings.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cppa {
@@ -24,7 +27,7 @@ pub struct Cppa {
 
 impl Default for Cppa {
     fn default() -> Self {
-        Self { step_share: 0.999, tolerance: 0.0, start: Start::default() }
+        Self { step_share: DEFAULT_STEP_SHARE, tolerance: 0.0, start: Start::default() }
     }
 }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 use quadric_convex::Status as Ending;
 use quadric_core::{Budget, Progress};
 use quadric_model::{Model, Options, Solution, SolveError, Solver};
-use quadric_region::{Findings, Halt, Region};
+use quadric_region::{Findings, Halt, Region, memory};
 
 use crate::dipa::Dipa;
 use crate::quadratic::Quadratics;
@@ -36,7 +36,8 @@ struct Record {
 }
 
 impl Solver for Cppa {
-    /// Refuses a model unless every row is convex and the constraints bound every variable.
+    /// Refuses a model unless every row is convex and the constraints bound every variable, or if
+    /// its dense matrices would pass the memory limit.
     ///
     /// The status is optimal only if the dual bound closes the gap. A proximal step counts as a
     /// node, and the run uses one thread.
@@ -63,6 +64,8 @@ impl Cppa {
         budget: &Budget,
         record: &mut Record,
     ) -> Result<(), Halt> {
+        let bytes = memory::dense_form(model).saturating_add(memory::lagrangian_dual(model));
+        memory::spare(bytes, budget)?;
         let region = Region::new(model, budget, &mut record.findings)?;
         let dipa = Dipa::new(&region, budget)?;
         if dipa.bound() == f64::INFINITY {

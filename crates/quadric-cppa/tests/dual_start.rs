@@ -241,3 +241,15 @@ fn what_is_out_of_scope_is_refused_with_the_reason() {
         assert!(error.to_string().contains(cause), "{error}");
     }
 }
+
+#[test]
+fn a_model_too_large_for_the_memory_limit_is_refused_with_the_estimate() {
+    let model = bqp(30, 6, 0).unwrap();
+    let run = |bytes| {
+        let options = Options::default().with_limits(Limits::default().with_memory(bytes));
+        Cppa::new().solve(&model, &options)
+    };
+    let error = run(100_000).unwrap_err().to_string();
+    assert!(error.contains("about 516.6 kB, and the memory limit is 100.0 kB"), "{error}");
+    assert!(run(600_000).unwrap().x.is_some());
+}

@@ -13,6 +13,7 @@ use super::dual::Minimisers;
 
 /// A start need not be exact, and this problem starts close to its solution.
 const TOLERANCE: f64 = 1e-6;
+/// For the same reason a solve that is cut off here still serves.
 const MAX_ITERATIONS: u64 = 100;
 
 /// The best `y`, in the model's variables.
