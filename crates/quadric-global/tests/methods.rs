@@ -439,7 +439,6 @@ fn equations_with_huge_terms_end() {
 }
 
 #[test]
-#[ignore = "a block that is resumed as empty is never pending, so the status is unknown"]
 fn an_infeasible_model_stays_so_when_its_checkpoint_is_resumed() {
     let folder = tempfile::tempdir().unwrap();
     let global = Global::new().with_checkpoint(folder.path().join("search"));

@@ -2,6 +2,7 @@
 
 use std::panic::RefUnwindSafe;
 
+use quadric_lp::Simplex;
 use quadric_model::Interval;
 
 use crate::formulation::Formulation;
@@ -68,4 +69,16 @@ impl Premises<'_> {
 /// was the first to cut it off.
 pub trait Witness: Send + Sync + RefUnwindSafe {
     fn see(&self, premises: &Premises, deduction: Deduction);
+
+    /// Sees each linear program just before it is solved.
+    fn see_program(&self, _program: &Program) {}
+}
+
+/// A linear program, and the simplex method that holds it with the basis that it will start from.
+pub struct Program<'a> {
+    pub simplex: &'a Simplex,
+    pub goal: &'a [(usize, f64)],
+    pub bounds: &'a [Interval],
+    /// Those of the formulation, and then the cuts.
+    pub rows: [&'a [Row]; 2],
 }

@@ -24,7 +24,7 @@ pub(crate) struct Conflict;
 pub(crate) struct Domain<'a> {
     pub formulation: &'a Formulation,
     scales: &'a Scales,
-    witness: Option<&'a dyn Witness>,
+    pub witness: Option<&'a dyn Witness>,
     bounds: Vec<Interval>,
     /// Each column that changed, with the bounds that it had.
     trail: Vec<(usize, Interval)>,

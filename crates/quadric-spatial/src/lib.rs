@@ -27,7 +27,7 @@ mod stored;
 mod symmetry;
 mod worker;
 
-pub use deduction::{CutKind, Deduction, Premises, Reason, Witness};
+pub use deduction::{CutKind, Deduction, Premises, Program, Reason, Witness};
 pub use formulation::Formulation;
 pub use method::Spatial;
 pub use row::Row;

@@ -7,7 +7,7 @@ use quadric_model::Interval;
 
 use super::cut::Cut;
 use super::dual::Dual;
-use crate::deduction::{Deduction, Reason};
+use crate::deduction::{Deduction, Program, Reason};
 use crate::domain::Domain;
 use crate::formulation::Formulation;
 use crate::interval::Span;
@@ -236,6 +236,15 @@ impl Relaxation {
         budget: &Budget,
     ) -> Result<Solved, Error> {
         self.follow(domain)?;
+        if let Some(witness) = domain.witness {
+            let rows = [&domain.formulation.rows[..], &self.rows[..self.cuts.len()]];
+            witness.see_program(&Program {
+                simplex: &self.lp,
+                goal: &self.goal,
+                bounds: &self.bounds,
+                rows,
+            });
+        }
         let options = Options::default().with_iterations(iterations);
         let level = enough - self.constant;
         let mut status =
