@@ -2,6 +2,7 @@
 //! Dravnieks 1991). A constraint is dropped only when the rest are proved infeasible without it.
 
 use quadric_core::Budget;
+use quadric_method::Work;
 use quadric_model::{Constraint, Interval, Model, Options, Status};
 
 use crate::engine::{self, Files};
@@ -11,17 +12,21 @@ use crate::route::Methods;
 /// run out, the set is still a conflict but may not be a minimal one.
 const MAX_PROBES: usize = 200;
 const SPARE_NODES: u64 = 200;
+/// They may take this many times the work of the verdict, and about a second's to spare. One of
+/// them may take a tenth of that.
+const MAX_WORK_RATIO: Work = 20;
+const SPARE_WORK: Work = 1_000_000_000;
 /// Together they may take this many times the model's constraints, and some to spare.
 const MAX_PASSES: usize = 30;
 const SPARE_CONSTRAINTS: usize = 200_000;
 /// A part of a sparse model may need the dense engine, which then gets about 200 variables.
 const SPARE_BYTES: usize = 20_000_000;
 
-/// `nodes` is what it took to prove the whole model infeasible.
+/// The nodes and the work are what it took to prove the whole model infeasible.
 pub(crate) fn isolate(
     methods: &Methods,
     model: &Model,
-    nodes: u64,
+    (nodes, work): (u64, Work),
     options: &Options,
     budget: &Budget,
 ) -> Vec<Constraint> {
@@ -34,19 +39,22 @@ pub(crate) fn isolate(
     let mut conflict = constraints(model);
     let (mut probes, mut spare) = (0, SPARE_NODES + 4 * nodes);
     let (mut chunk, mut ration) = (conflict.len(), SPARE_CONSTRAINTS + MAX_PASSES * conflict.len());
+    let allowed = work.saturating_mul(MAX_WORK_RATIO).saturating_add(SPARE_WORK);
+    let mut spent: Work = 0;
     while chunk > 1 {
         chunk = chunk.min(conflict.len()).div_ceil(2);
         let mut start = 0;
-        while start < conflict.len() && probes < MAX_PROBES && ration > 0 && budget.check().is_ok()
+        while start < conflict.len() && probes < MAX_PROBES && ration > 0 && spent < allowed && budget.check().is_ok()
         {
             let mut rest = conflict.clone();
             rest.drain(start..conflict.len().min(start + chunk));
             let allowance = budget.with_steps(spare.min(2 * nodes + 20));
             let verdict = restrict(model, &rest)
                 .and_then(|part| {
-                    engine::solve(methods, &part, &options, &allowance, Files::default()).ok()
+                    engine::solve(methods, &part, &options, &allowance, allowed / 10, Files::default()).ok()
                 })
-                .map(|(verdict, _)| verdict);
+                .inspect(|solved| spent = spent.saturating_add(solved.work))
+.map(|solved| solved.solution);
             (probes, ration) = (probes + 1, ration.saturating_sub(rest.len()));
             spare = spare.saturating_sub(verdict.as_ref().map_or(0, |verdict| verdict.nodes));
             if verdict.is_some_and(|verdict| verdict.status == Status::Infeasible) {

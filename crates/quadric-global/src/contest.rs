@@ -28,6 +28,7 @@ pub(crate) struct Contest<'a> {
     pub ray: Option<Option<Vec<f64>>>,
     /// Whether the bound is better than the one that the certificate proves.
     is_past_certificate: bool,
+    pub work: Work,
 }
 
 impl<'a> Contest<'a> {
@@ -46,6 +47,7 @@ impl<'a> Contest<'a> {
             cause: None,
             ray: None,
             is_past_certificate: false,
+            work: 0,
         }
     }
 
@@ -83,11 +85,11 @@ impl<'a> Contest<'a> {
         let is_wider = |widest| self.known.tolerance(turn.gap) > self.known.tolerance(widest);
         self.widest = self.widest.filter(|&widest| !is_wider(widest)).or(Some(turn.gap));
         let mut left = turn.work;
-        while let Some((index, work)) = schedule::next(&self.entrants).filter(|_| left > 0) {
+        while let Some((index, work)) = schedule::next(&self.entrants, self.known.best_value()).filter(|_| left > 0) {
             let before = self.entrants[index].account().work;
             let outcome = self.run(index, &Turn { work: work.min(left), ..*turn }, save);
             let spent: Work = self.entrants[index].account().work.saturating_sub(before);
-            left = left.saturating_sub(spent.max(1));
+            (left, self.work) = (left.saturating_sub(spent.max(1)), self.work.saturating_add(spent));
             // A deferred method runs only when the certificate can get no further.
             self.is_past_certificate |= self.entrants[index].is_deferred;
             self.take(index, outcome, turn.gap)?;
@@ -151,10 +153,6 @@ impl<'a> Contest<'a> {
         outcome: Result<Outcome, Halt>,
         gap: Gap,
     ) -> Result<(), Halt> {
-        let has_rival =
-            self.entrants.iter().enumerate().any(|(k, other)| k != index && other.bytes() > 0)
-                || (self.entrants[index].bytes() == 0
-                    && self.entrants.iter().filter(|entrant| entrant.is_live()).count() > 1);
         let entrant = &mut self.entrants[index];
         let cause = match outcome {
             Ok(Outcome::Paused) => return Ok(()),
@@ -169,8 +167,8 @@ impl<'a> Contest<'a> {
                 None
             }
             Err(Halt::Breakdown) => Some(Cause::Breakdown),
-            Err(Halt::Stopped(Stop::MemoryLimit)) if has_rival => {
-                index = schedule::weakest(&self.entrants, index);
+            Err(halt @ Halt::Stopped(Stop::MemoryLimit)) => {
+                index = schedule::weakest(&self.entrants, index).ok_or(halt)?;
                 Some(Cause::TooLarge)
             }
             Err(halt) => return Err(halt),

@@ -1,6 +1,6 @@
 //! Shares the gap and the limits among a model's blocks, and adds up what they find.
 
-use quadric_core::{Budget, Gap, Progress};
+use quadric_core::{Budget, Gap, Progress, Stop};
 use quadric_method::{Block, Halt, Turn, Work};
 use quadric_model::{Model, Options, Solution, SolveError};
 use quadric_presolve::{Simplified, split};
@@ -34,28 +34,36 @@ pub(crate) struct Files<'a> {
     pub proof: Recorder<'a>,
 }
 
-/// Solves the model, but for the conflict of an infeasible one. Beside the solution is the lower
-/// bound that the certificate's steps prove.
+pub(crate) struct Solved {
+    pub solution: Solution,
+    /// The lower bound that the certificate's steps prove.
+    pub proven: f64,
+    pub work: Work,
+}
+
+/// Solves the model, but for the conflict of an infeasible one. It stops after about `work`.
 pub(crate) fn solve(
     methods: &Methods,
     model: &Model,
     options: &Options,
     budget: &Budget,
+    work: Work,
     Files { journal, earlier, proof }: Files,
-) -> Result<(Solution, f64), SolveError> {
+) -> Result<Solved, SolveError> {
     let solved = with_blocks(methods, model, options, proof, |whole, blocks| {
         plan::check(&blocks, options.limits().memory())?;
         let mut run = Run { whole, options, budget, journal, proof, blocks };
         let (records, warning) = earlier.take_up(proof)?;
         run.resume(records);
-        let halt = run.settle().err();
+        let halt = run.settle(work).err();
         journal.inspect(|journal| journal.save(run.blocks.iter().map(Contest::record), proof));
         let mut solution = run.findings().conclude(halt, options.gap());
         solution.warnings.extend(warning.map(String::from));
-        Ok((solution, run.findings().certified_bound()))
+        Ok(Solved { solution, proven: run.findings().certified_bound(), work: run.work() })
     });
     solved.unwrap_or_else(|halt| {
-        Ok((unstarted(halt)?, if halt == Halt::Empty { f64::INFINITY } else { f64::NEG_INFINITY }))
+        let proven = if halt == Halt::Empty { f64::INFINITY } else { f64::NEG_INFINITY };
+        Ok(Solved { solution: unstarted(halt)?, proven, work: 0 })
     })
 }
 
@@ -101,6 +109,10 @@ impl<'b> Run<'_, 'b> {
         Findings { whole: self.whole, blocks: &self.blocks }
     }
 
+    fn work(&self) -> Work {
+        self.blocks.iter().map(|block| block.work).fold(0, Work::saturating_add)
+    }
+
     fn resume(&mut self, records: Vec<Record>) {
         for (block, record) in self.blocks.iter_mut().zip(records) {
             if block.variables == record.variables {
@@ -110,7 +122,7 @@ impl<'b> Run<'_, 'b> {
     }
 
     /// An `Err` is the reason why the gap may still be open.
-    fn settle(&mut self) -> Result<(), Halt> {
+    fn settle(&mut self, allowed: Work) -> Result<(), Halt> {
         for turn in 0..MAX_TURNS {
             // A checkpoint may know that already.
             if self.blocks.iter().any(Contest::is_empty) {
@@ -129,9 +141,10 @@ impl<'b> Run<'_, 'b> {
                 (_, 0) => 1,
                 _ => SECOND_TURN.saturating_mul(TURN_GROWTH.saturating_pow(turn - 1)),
             };
+            let left = allowed.checked_sub(self.work()).filter(|&left| left > 0).ok_or(Stop::StepLimit)?;
             for index in pending {
                 let others = tally.with(&self.blocks[index], -1);
-                self.advance(index, aimed, work, others)?;
+                self.advance(index, aimed, work.min(left), others)?;
                 tally = others.with(&self.blocks[index], 1);
             }
         }

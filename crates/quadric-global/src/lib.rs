@@ -20,7 +20,7 @@ use quadric_model::{Evidence, Model, Options, Solution, SolveError, Solver, Stat
 
 use certificate::Certificate;
 use checkpoint::Journal;
-use engine::Files;
+use engine::{Files, Solved};
 pub use plan::Plan;
 use route::Methods;
 pub use route::Route;
@@ -112,14 +112,14 @@ impl Solver for Global {
             earlier: earlier.unwrap_or_default(),
             proof: certificate.as_ref().map(Certificate::recorder).unwrap_or_default(),
         };
-        let (mut solution, proven) = engine::solve(&self.methods, model, options, &budget, files)?;
+        let Solved { mut solution, proven, work } = engine::solve(&self.methods, model, options, &budget, u64::MAX, files)?;
         if let Some(certificate) = certificate {
             let written = certificate.finish(model, &solution, proven, options.gap());
             solution.warnings.extend(written.err());
         }
         if solution.status == Status::Infeasible {
             let conflict =
-                conflict::isolate(&self.methods, model, solution.nodes, options, &budget);
+                conflict::isolate(&self.methods, model, (solution.nodes, work), options, &budget);
             solution.evidence = Some(Evidence::Conflict(conflict));
         }
         solution.warnings.extend(journal.and_then(Journal::into_failure));

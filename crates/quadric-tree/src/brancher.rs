@@ -92,10 +92,10 @@ impl<Node, Point> Expansion<Node, Point> {
         Self { children: open.into_iter().collect(), closed: Some(closed), ..self }
     }
 
-    /// Says how many nodes a dive solved. The default is 1.
+    /// Says how many nodes a dive solved. The default is 1, and a node that is put off is none.
     #[must_use]
     pub fn with_nodes(self, nodes: u64) -> Self {
-        Self { nodes: nodes.max(1), ..self }
+        Self { nodes, ..self }
     }
 
     /// Says how much work it took, in any unit that does not depend on the clock.

@@ -106,7 +106,7 @@ impl<'a, B: Brancher> Frontier<'a, B> {
         let Some(parent) = self.tree.issued.pop_front() else { return };
         self.brancher.merged(self.merged);
         self.merged += 1;
-        self.tree.expanded += expansion.nodes - u64::from(self.budget.check().is_err());
+        self.tree.expanded += expansion.nodes.saturating_sub(self.budget.check().is_err().into());
         self.tree.work = self.tree.work.saturating_add(expansion.work);
         self.bytes = self.bytes.saturating_sub(self.brancher.size(&parent.node));
         if let Some((value, point)) = expansion.point {

@@ -14,6 +14,7 @@ pub use quadric_factor::BACKEND;
 pub use quadric_global::{Global, Plan, Route};
 pub use quadric_io as io;
 pub use quadric_local as local;
+pub use quadric_lp as lp;
 pub use quadric_model::{
     Affine, Constraint, Evidence, Interval, Model, ModelBuilder, ModelError, Options, Quadratic,
     Row, Sense, Solution, SolveError, Solver, Status, Variable,

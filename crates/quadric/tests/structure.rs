@@ -58,7 +58,8 @@ fn concave_squares_on_polytopes_seldom_need_a_semidefinite_node() {
         };
         model.minimise(objective).row("count", weights(&mut || 1.0), ..=2.0);
         gains.sort_by(f64::total_cmp);
-        let solution = solved(&model.clone().build().unwrap());
+        let lifted = Global::new().with_route(Route::BranchAndCut);
+        let solution = lifted.solve(&model.clone().build().unwrap(), &one_thread()).unwrap();
         assert_proves(&solution, gains[0] + gains[1]);
         semidefinite.fetch_add(solution.nodes, Ordering::Relaxed);
 

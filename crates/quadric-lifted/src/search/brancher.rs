@@ -64,6 +64,7 @@ impl quadric_tree::Brancher for Brancher<'_> {
         let mut expansion = Expansion::new(bound).with_work(work + finder.work);
         match fate {
             Fate::Children(children) => expansion = expansion.with_children(children),
+            Fate::PutOff => expansion = expansion.with_children([node]).with_nodes(0),
             Fate::Pruned => record_bound(&node, self.block.proof),
             Fate::Abandoned(cause) => {
                 record_bound(&node, self.block.proof);

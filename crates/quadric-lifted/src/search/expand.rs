@@ -43,8 +43,9 @@ const RESOLUTION: f64 = 1e-8;
 /// What became of a node.
 pub(super) enum Fate {
     Pruned,
-    /// They cover it. A node that is put off is its own child.
     Children(Vec<Node>),
+    /// Its time or its turn ran out, and it is to be taken up again.
+    PutOff,
     /// It stays a leaf, whose bound keeps the gap open.
     Abandoned(Cause),
 }
@@ -78,7 +79,7 @@ impl Expander<'_> {
             }
             self.node.learn(&solution);
             if let Status::Stopped(_) = solution.status {
-                return Ok(self.put_off());
+                return Ok(Fate::PutOff);
             }
             let samples = self.samples_due(round, method);
             if self.descend(&solution, samples)? {
@@ -90,7 +91,7 @@ impl Expander<'_> {
                 return if is_pruned { Ok(Fate::Pruned) } else { self.branch(&solution) };
             }
             if self.work >= self.turn.work {
-                return Ok(self.put_off());
+                return Ok(Fate::PutOff);
             }
         }
         Ok(self.give_up())
@@ -134,9 +135,7 @@ impl Expander<'_> {
         Ok(goes_on && round < MAX_ROUNDS && (self.cut(face)? || method == Method::Splitting))
     }
 
-    fn put_off(&self) -> Fate {
-        Fate::Children(vec![self.node.clone()])
-    }
+    
 
     fn give_up(&self) -> Fate {
         let reduced = &self.enclosed.reduced;

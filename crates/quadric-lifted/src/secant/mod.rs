@@ -1,8 +1,8 @@
 //! Branch and bound with linear relaxations, for a concave sum of squares on a polytope (Falk and
-//! Soland 1969). A node costs a thousandth of a semidefinite one, so a short search is tried first.
+//! Soland 1969). A node costs a small part of a semidefinite one, so a short search is tried first.
 
 mod relaxation;
-mod simplex;
+mod polytope;
 
 use quadric_core::{Budget, Gap};
 use quadric_model::Model;
@@ -48,9 +48,9 @@ pub(crate) fn search(
         budget.check()?;
         let Some(node) = open.pop() else { return Ok(Some(least)) };
         let aim = (1.0 - MARGIN) * gap.cutoff(finder.best_value) + MARGIN * finder.best_value;
-        let (dual, is_feasible) = secants.relax(&node.limits, reduced.program_bound(aim));
+        let (dual, is_feasible) = secants.relax(&node.limits, reduced.program_bound(aim), budget)?;
         if is_feasible {
-            finder.offer(&secants.simplex.z, secants.value());
+            finder.offer(secants.polytope.point(), secants.value());
         }
         let bound = reduced.model_bound(dual.level + dual.curvature * enclosed.trace_bound);
         if gap.is_closed(finder.best_value, bound) {
@@ -74,10 +74,10 @@ pub(crate) fn search(
 fn split(node: Node, axis: usize, secants: &Secants, proof: Recorder) -> [Node; 2] {
     let [low, high] = node.limits.ends[axis];
     let share =
-        ((secants.simplex.values[axis] - low) / (high - low)).clamp(MIN_SHARE, 1.0 - MIN_SHARE);
+        ((secants.polytope.values()[axis] - low) / (high - low)).clamp(MIN_SHARE, 1.0 - MIN_SHARE);
     let cut = low + share * (high - low);
     if proof.is_recording() {
-        let form = [&[-cut], secants.simplex.axis(axis)].concat();
+        let form = [&[-cut], secants.polytope.axis(axis)].concat();
         proof.branching(node.name, || Branching::Split(&form));
     }
     let child = |mut limits: Limits, side: usize| {

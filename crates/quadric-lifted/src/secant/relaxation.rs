@@ -3,18 +3,19 @@
 //! The secant across a slab differs from the square by the product of the slab's two forms.
 
 use ndarray::s;
+use quadric_core::Budget;
+use quadric_core::halt::Halt;
 use quadric_linop::vector::{add_combination, add_scaled, dot, norm, scale};
 use quadric_model::Model;
 
-use super::simplex::Simplex;
+use super::polytope::Polytope;
 use quadric_proof::{Factor, Multiples};
 use quadric_region::enclosure::Enclosed;
 use quadric_region::enclosure::matrix::{curvature, size, slope};
 
 /// What the squares may leave of a Hessian of norm 1.
 const MAX_REMAINDER: f64 = 1e-11;
-/// Multipliers that miss the cost by more come from a basis that has drifted.
-const MAX_DRIFT: f64 = 1e-10;
+
 
 /// The two limits of each axis, and the forms that set them. An axis that nothing limits ends
 /// outside the ball.
@@ -32,7 +33,7 @@ pub(super) struct Dual {
 }
 
 pub(super) struct Secants {
-    pub simplex: Simplex,
+    pub polytope: Polytope,
     /// The objective is `slope'z − Σ weight · (axis'z)²`, to within `remainder · ‖y‖²`.
     slope: Vec<f64>,
     squares: Vec<(usize, f64)>,
@@ -81,51 +82,49 @@ impl Secants {
         }
         let (mut slope, remainder) = (slope(&program.objective()), size(&bend));
         scale(&mut slope, 2.0);
-        let simplex = Simplex::new(dimension, gradients.into_iter());
+        let polytope = Polytope::new(dimension, gradients.into_iter()).ok()?;
         (remainder <= MAX_REMAINDER)
-            .then(|| (Self { simplex, cost: slope.clone(), slope, squares, remainder }, limits))
+            .then(|| (Self { polytope, cost: slope.clone(), slope, squares, remainder }, limits))
     }
 
     /// Solves it, or stops once the level passes `enough`. With the dual is whether the point is feasible.
-    pub fn relax(&mut self, limits: &Limits, enough: f64) -> (Dual, bool) {
+    pub fn relax(&mut self, limits: &Limits, enough: f64, budget: &Budget) -> Result<(Dual, bool), Halt> {
         let (mut level, mut terms) = (0.0, 0.0);
         self.cost.copy_from_slice(&self.slope);
         for &(axis, weight) in &self.squares {
             let [low, high] = limits.ends[axis];
-            add_scaled(&mut self.cost, -weight * (low + high), self.simplex.axis(axis));
+            add_scaled(&mut self.cost, -weight * (low + high), self.polytope.axis(axis));
             level += weight * low * high;
             terms += weight * (1.0 + low.abs()) * (1.0 + high.abs());
         }
-        let is_feasible = self.simplex.solve(&self.cost, &limits.ends, enough - level);
+        let is_feasible = self.polytope.solve(&self.cost, &limits.ends, enough - level, budget)?;
 
         // The bound rests only on the multipliers of true forms, and on what they leave of the cost.
-        for (axis, multiplier) in self.simplex.multipliers.iter_mut().enumerate() {
+        for (axis, multiplier) in self.polytope.multipliers.iter_mut().enumerate() {
             let side = usize::from(*multiplier < 0.0);
             *multiplier = if limits.forms[axis][side].is_some() { *multiplier } else { 0.0 };
             level += *multiplier * limits.ends[axis][side];
             terms += multiplier.abs() * (1.0 + limits.ends[axis][side].abs());
         }
         scale(&mut self.cost, -1.0);
-        add_combination(&mut self.cost, &self.simplex.multipliers, &self.simplex.axes);
+        add_combination(&mut self.cost, &self.polytope.multipliers, &self.polytope.axes);
         let drift = norm(&self.cost);
-        if drift > MAX_DRIFT * (1.0 + terms) {
-            self.simplex.reset();
-        }
+        
         let rounding = f64::EPSILON * (2.0 + (limits.ends.len() as f64).sqrt()) * (1.0 + terms);
-        (Dual { level, curvature: -(self.remainder + drift + rounding) }, is_feasible)
+        Ok((Dual { level, curvature: -(self.remainder + drift + rounding) }, is_feasible))
     }
 
     /// The objective at the point.
     pub fn value(&self) -> f64 {
         let squares =
-            self.squares.iter().map(|&(axis, weight)| weight * self.simplex.values[axis].powi(2));
-        dot(&self.slope, &self.simplex.z) - squares.sum::<f64>()
+            self.squares.iter().map(|&(axis, weight)| weight * self.polytope.values()[axis].powi(2));
+        dot(&self.slope, self.polytope.point()) - squares.sum::<f64>()
     }
 
     /// The axis whose secant is furthest below its square at the point.
     pub fn worst_axis(&self, limits: &Limits) -> Option<usize> {
         let errors = self.squares.iter().map(|&(axis, weight)| {
-            let ([low, high], value) = (limits.ends[axis], self.simplex.values[axis]);
+            let ([low, high], value) = (limits.ends[axis], self.polytope.values()[axis]);
             (weight * (value - low) * (high - value), axis)
         });
         errors.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|worst| worst.0 > 0.0).map(|worst| worst.1)
@@ -139,7 +138,7 @@ impl Secants {
                 multiples.add_product(unit * weight, lower, upper);
             }
         }
-        for (multiplier, forms) in self.simplex.multipliers.iter().zip(&limits.forms) {
+        for (multiplier, forms) in self.polytope.multipliers.iter().zip(&limits.forms) {
             if let Some(form) = forms[usize::from(*multiplier < 0.0)] {
                 multiples.add_product(unit * multiplier.abs(), Factor::Stated(0), form);
             }

@@ -15,6 +15,8 @@ const ITERATIONS: u64 = 150;
 const FIRST_ITERATIONS: u64 = 400;
 /// A factor that takes longer than this, about half a second, would leave no time for the tree.
 const MAX_ITERATION_WORK: Work = 500_000_000;
+/// The last digits cost only a step or two, and give a value that prints as the exact one.
+const TOLERANCE: f64 = 1e-10;
 /// The first barrier parameter: a small one keeps to the basin of the start.
 const NEAR_BARRIER: f64 = 1e-4;
 /// A random start in a wide interval is within this many times the size of its variable.
@@ -52,7 +54,7 @@ pub(crate) fn descend(worker: &mut Worker, start: Start) -> bool {
         _ => worker.tools.relaxation.x[..node.len()].to_vec(),
     };
     let iterations = if worker.best_value.is_finite() { ITERATIONS } else { FIRST_ITERATIONS };
-    let mut options = Options::default().with_iterations(iterations);
+    let mut options = Options::default().with_iterations(iterations).with_tolerance(TOLERANCE);
     if start == Start::Best {
         options = options.with_first_barrier(NEAR_BARRIER);
     } else if start == Start::Relaxed {
