@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::line::lines;
 use crate::text::look_up;
-use crate::{lp, mps, qplib};
+use crate::{lp, matpower, mps, qplib};
 
 /// A format of quadratic programs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,23 +19,32 @@ pub enum Format {
     FixedMps,
     /// The format of QPLIB (Furini and others, 2019).
     Qplib,
+    /// A MATPOWER case file. It is read as an AC optimal power flow, and cannot be written.
+    Matpower,
 }
 
 const EXTENSIONS: &[(&[&str], Format)] =
     &[(&["lp"], Format::Lp), (&["mps", "qps"], Format::Mps), (&["qplib"], Format::Qplib)];
 
 impl Format {
-    /// The format that a name such as `model.mps` or `MODEL.LP.GZ` promises.
+    /// The format that a name such as `model.mps` or `MODEL.LP.GZ` promises, among those that
+    /// can be written.
     pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
-        let path = path.as_ref();
-        let plain = if is_gzip_name(path) { Path::new(path.file_stem()?) } else { path };
-        look_up(plain.extension()?.to_str()?, EXTENSIONS)
+        look_up(extension(path.as_ref())?, EXTENSIONS)
+    }
+
+    /// The same among those that can be read.
+    pub(crate) fn from_source_path(path: &Path) -> Option<Self> {
+        Self::from_path(path).or_else(|| look_up(extension(path)?, &[(&["m"], Self::Matpower)]))
     }
 
     /// The format whose opening `text` has. QPLIB is tried first, as it opens with any name at all.
     pub(crate) fn from_content(text: &str) -> Option<Self> {
         if qplib::opens(text) {
             return Some(Self::Qplib);
+        }
+        if matpower::opens(text) {
+            return Some(Self::Matpower);
         }
         let first = lines(text).find(|line| !line.content().starts_with(['\\', '*']))?;
         if mps::opens(first) {
@@ -52,8 +61,14 @@ impl fmt::Display for Format {
             Self::Mps => "MPS",
             Self::FixedMps => "fixed MPS",
             Self::Qplib => "QPLIB",
+            Self::Matpower => "MATPOWER",
         })
     }
+}
+
+fn extension(path: &Path) -> Option<&str> {
+    let plain = if is_gzip_name(path) { Path::new(path.file_stem()?) } else { path };
+    plain.extension()?.to_str()
 }
 
 pub(crate) fn is_gzip_name(path: &Path) -> bool {

@@ -8,6 +8,7 @@ mod index;
 mod line;
 mod lp;
 mod market;
+mod matpower;
 mod mps;
 mod number;
 mod outline;

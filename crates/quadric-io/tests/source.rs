@@ -6,7 +6,7 @@ use std::fs;
 use std::io::Write;
 
 use common::soundness::{check_matrix, check_model};
-use common::{FIXED_MPS, LP, MARKET, MPS, QPLIB, named, plain, read};
+use common::{FIXED_MPS, LP, MARKET, MATPOWER, MPS, QPLIB, named, plain, read};
 use encoding_rs::{Encoding, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
 use flate2::Compression;
 use flate2::write::GzEncoder;
@@ -135,7 +135,7 @@ fn damaged_text_is_read_soundly_or_refused_with_a_cause() {
     let rng = &mut ChaCha8Rng::seed_from_u64(1);
     let strays =
         "[ ] ( * ^ / + - <= : . , e 0 9 1e308 5e-324 1e20 nan $ # \\ é ≤ \0 \u{1b}".split(' ');
-    for text in [LP, MPS, FIXED_MPS, QPLIB, MARKET] {
+    for text in [LP, MPS, FIXED_MPS, QPLIB, MARKET, MATPOWER] {
         let words: Vec<&str> = text.split_inclusive([' ', '\n']).collect();
         let pieces: Vec<&str> = strays.clone().chain(words).chain(["", "\n"]).collect();
         let check = if text == MARKET { check_matrix } else { check_model };

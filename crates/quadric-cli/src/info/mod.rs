@@ -19,7 +19,7 @@ const MAX_ROWS: usize = 20;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The model, as LP, MPS or QPLIB, plain or gzipped; - for standard input
+    /// The model, as LP, MPS, QPLIB or MATPOWER, plain or gzipped; - for standard input
     file: PathBuf,
     /// Print one JSON object in place of the summary
     #[arg(long)]

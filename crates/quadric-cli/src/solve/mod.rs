@@ -22,7 +22,7 @@ use progress::ProgressLine;
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Arguments {
-    /// The model, as LP, MPS or QPLIB, plain or gzipped; - for standard input
+    /// The model, as LP, MPS, QPLIB or MATPOWER, plain or gzipped; - for standard input
     file: PathBuf,
     /// The method to solve it by
     #[arg(long, value_parser = methods(), default_value = "auto")]

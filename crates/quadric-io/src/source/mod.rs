@@ -10,7 +10,7 @@ use quadric_model::Model;
 use sprs::CsMat;
 
 use crate::line::lines;
-use crate::{Error, Format, Warning, lp, market, mps, qplib};
+use crate::{Error, Format, Warning, lp, market, matpower, mps, qplib};
 
 /// The text of a file, unpacked and decoded, to be read as a model, a matrix or a vector.
 ///
@@ -45,7 +45,7 @@ impl Source {
     ///
     /// Both forms of MPS give [`Format::Mps`].
     pub fn format(&self) -> Option<Format> {
-        Format::from_content(&self.text).or_else(|| Format::from_path(self.path.as_ref()?))
+        Format::from_content(&self.text).or_else(|| Format::from_source_path(self.path.as_ref()?))
     }
 
     /// The model, with its variables in order of first appearance.
@@ -59,7 +59,10 @@ impl Source {
                 Some(Format::Lp) => lp::parse(text)?,
                 Some(Format::Mps | Format::FixedMps) => mps::parse(text)?,
                 Some(Format::Qplib) => qplib::parse(text)?,
-                None => return Err(first.expected("the opening of an LP, MPS or QPLIB file")),
+                Some(Format::Matpower) => matpower::parse(text)?,
+                None => {
+                    return Err(first.expected("the opening of an LP, MPS, QPLIB or MATPOWER file"));
+                }
             };
             warnings.extend(self.guess.and_then(|page| decode::doubt(page, &model)));
             Ok((model, warnings))

@@ -12,6 +12,7 @@ pub const LP: &str = include_str!("../samples/plain.lp");
 pub const MPS: &str = include_str!("../samples/plain.mps");
 pub const FIXED_MPS: &str = include_str!("../samples/fixed.mps");
 pub const QPLIB: &str = include_str!("../samples/plain.qplib");
+pub const MATPOWER: &str = include_str!("../samples/plain.m");
 pub const MARKET: &str = include_str!("../samples/plain.mtx");
 
 pub fn plain() -> Model {

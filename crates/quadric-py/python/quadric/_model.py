@@ -74,7 +74,7 @@ class Model:
 
     @classmethod
     def read(cls, file: Path) -> "Model":
-        """Read an LP, MPS or QPLIB file, plain or gzipped."""
+        """Read an LP, MPS, QPLIB or MATPOWER file, plain or gzipped."""
         model = cls.__new__(cls)
         model._builder, warnings = _native.Builder.read(path(file, "the model"))
         warn(warnings)

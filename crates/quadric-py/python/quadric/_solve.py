@@ -86,7 +86,7 @@ def solve(
     certificate: Path | None = None,
     checkpoint: Path | None = None,
 ) -> Solution:
-    """Find the global optimum of a `Model`, or of an LP, MPS or QPLIB file.
+    """Find the global optimum of a `Model`, or of an LP, MPS, QPLIB or MATPOWER file.
 
     Parameters
     ----------
