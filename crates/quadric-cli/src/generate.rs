@@ -1,8 +1,7 @@
-//! `quadric generate`. A family is a variant of [`Family`] and an arm of [`Family::model`].
+//! `quadric generate`. A family is a variant of [`Family`] and an arm of [`Family::text`].
 
-use quadric::Model;
-use quadric::io::{Format, write_as};
-use quadric_testgen::{hager_phan, zhao_xing};
+use quadric::io::{Destination, Format, format_model};
+use quadric_testgen::{grid, hager_phan, pooling, zhao_xing};
 
 use crate::Failure;
 use crate::files::warn;
@@ -34,6 +33,18 @@ enum Family {
     Ecqp(Constrained),
     /// An indefinite form over ellipsoids centred on zero (Zhao and Xing, Tables 5 and 6)
     Hqcqp(Constrained),
+    /// A congested power grid, as a MATPOWER case file
+    Grid {
+        /// The number of buses
+        #[arg(short = 'n', long, value_name = "N")]
+        buses: usize,
+    },
+    /// A sparse pooling network, in the pq formulation
+    Pooling {
+        /// About how many variables it has
+        #[arg(short = 'n', long, value_name = "N")]
+        variables: usize,
+    },
 }
 
 #[derive(clap::Args)]
@@ -79,8 +90,8 @@ impl Constrained {
 }
 
 impl Family {
-    fn model(&self, seed: u64) -> Result<Model, Failure> {
-        Ok(match self {
+    fn text(&self, seed: u64) -> Result<String, Failure> {
+        let model = match self {
             Self::HagerPhan(size) => {
                 hager_phan::nonconvex(size.variables, size.rows, seed)?.model()?
             }
@@ -93,11 +104,16 @@ impl Family {
             Self::Bqp(size) => zhao_xing::bqp(size.variables, size.or_half(size.negative), seed)?,
             Self::Ecqp(size) => size.draw(zhao_xing::ecqp, seed)?,
             Self::Hqcqp(size) => size.draw(zhao_xing::hqcqp, seed)?,
-        })
+            Self::Grid { buses } => return Ok(grid::case(*buses, seed)?),
+            Self::Pooling { variables } => pooling::network(*variables, seed)?,
+        };
+        let (text, warnings) = format_model(&model, Format::Lp)?;
+        warn(&warnings);
+        Ok(text)
     }
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    warn(&write_as("-", &arguments.family.model(arguments.seed)?, Format::Lp)?);
-    Ok(())
+    let text = arguments.family.text(arguments.seed)?;
+    Ok(Destination::prepare("-")?.write(|writer| writer.write_all(text.as_bytes()))?)
 }

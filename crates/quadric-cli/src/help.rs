@@ -43,6 +43,7 @@ Examples:
 pub const GENERATE: &str = "\
 Examples:
   quadric generate ecqp -n 30 -m 15 --seed 1 > model.lp
+  quadric generate grid -n 100 > grid.m
   quadric generate bqp -n 40 | quadric solve -";
 
 pub const COMPLETIONS: &str = "\

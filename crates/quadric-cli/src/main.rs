@@ -49,7 +49,7 @@ enum Command {
     /// Find a few eigenvalues of a matrix
     #[command(after_help = help::EIGS)]
     Eigs(eigs::Arguments),
-    /// Print a random model from the literature, in the LP format
+    /// Print a random model in the LP format, or a random grid as a MATPOWER case
     #[command(after_help = help::GENERATE)]
     Generate(generate::Arguments),
     /// Print a script that completes these commands in a shell

@@ -64,6 +64,15 @@ fn cppa_encloses_the_default_engines_optimum_on_every_family() {
 }
 
 #[test]
+fn a_generated_network_is_solved_as_it_is_printed() {
+    let blend = parsed(solve(&generate("pooling -n 34").stdout, "--gap 1e-2"));
+    assert!(blend["status"] == "optimal" && blend["objective"].as_f64().unwrap() < -1.0);
+    let dispatch = parsed(solve(&generate("grid -n 2").stdout, "--gap 1e-2"));
+    assert!(dispatch["status"] == "optimal" && dispatch["x"]["pg_1"].as_f64().unwrap() > 0.1);
+    assert_refused(generate("grid -n 1"), "the number of buses is 1");
+}
+
+#[test]
 fn a_model_outside_a_methods_scope_is_refused() {
     let ring = b"Minimize\n x\nSubject To\n ring: [ x^2 + y^2 ] = 1\nEnd\n";
     assert_refused(solve(ring, "--method ebl"), "row ring is not convex");

@@ -1,7 +1,9 @@
 #![doc = include_str!("../README.md")]
 
+pub mod grid;
 pub mod hager_phan;
 pub mod nonsmooth;
+pub mod pooling;
 mod random;
 pub mod smooth;
 pub mod trs;
