@@ -88,6 +88,18 @@ fn optimum(model: &Model) -> f64 {
 }
 
 #[test]
+fn the_example_grid_is_feasible_and_congested() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/examples/valley.m");
+    let model = quadric::io::read(path).unwrap();
+    let options = Options::default().with_gap(Gap::default().with_relative(1e-2)).with_threads(1);
+    let solution = quadric::solve(&model, &options).unwrap();
+    assert_eq!(solution.status, Status::Optimal);
+    // With no ratings, the dear generator would stay at its least output of 10 MW.
+    let dear = model.names().iter().position(|name| name == "pg_2").unwrap();
+    assert!(solution.x.unwrap()[dear] > 0.3);
+}
+
+#[test]
 fn a_case_file_has_the_optimum_of_its_lp_form() {
     let of_case = |text: &str| optimum(&Source::from_bytes(text).unwrap().model().unwrap().0);
     let expected = optimum(&lp_form());
