@@ -10,6 +10,7 @@ mod hager_phan;
 mod kiwiel;
 mod memory;
 mod newton;
+mod optima;
 mod peer;
 mod scaling;
 mod suite;

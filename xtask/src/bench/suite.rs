@@ -1,5 +1,6 @@
 //! Sets of models for the engine: a folder of files, or a few that are generated.
 
+use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -7,11 +8,12 @@ use std::time::Duration;
 use quadric::{Gap, Limits, Model, Options};
 use quadric_testgen::{hager_phan, zhao_xing};
 
+use super::optima::{self, Known};
 use crate::outcome::Outcome;
 
 #[derive(clap::Args)]
 pub struct Settings {
-    /// A folder of LP, MPS or QPLIB files; give it once for each [default: generated models]
+    /// A folder of LP, MPS, QPLIB or MATPOWER files; give it once for each [default: generated models]
     #[arg(long = "suite", value_name = "DIR")]
     folders: Vec<PathBuf>,
     /// The relative gap
@@ -39,6 +41,15 @@ impl Settings {
     }
 
     pub fn suites(&self) -> Outcome<Vec<Suite>> {
+        self.suites_or(generated)
+    }
+
+    /// The known answers of each folder, in the order of the suites.
+    pub fn optima(&self) -> Outcome<Vec<HashMap<String, Known>>> {
+        self.folders.iter().map(|folder| optima::read(folder)).collect()
+    }
+
+    pub fn suites_or(&self, generated: fn() -> Outcome<Vec<Suite>>) -> Outcome<Vec<Suite>> {
         match &self.folders[..] {
             [] => generated(),
             folders => folders.iter().map(|folder| read(folder)).collect(),
@@ -54,7 +65,7 @@ fn read(folder: &Path) -> Outcome<Suite> {
     names.sort();
     let is_model = |name: &String| {
         let name = name.to_lowercase();
-        [".lp", ".mps", ".qplib"]
+        [".lp", ".mps", ".qplib", ".m"]
             .iter()
             .any(|ending| name.trim_end_matches(".gz").ends_with(ending))
     };

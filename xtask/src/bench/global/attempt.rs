@@ -1,9 +1,11 @@
 //! One solver on one model, and whether its answer stands.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
 use quadric::{Model, Status};
 
+use crate::bench::optima::Known;
 use crate::bench::peer::Peer;
 use crate::bench::suite::Settings;
 use crate::outcome::Outcome;
@@ -11,6 +13,8 @@ use crate::outcome::Outcome;
 pub const OURS: &str = "Quadric";
 /// A point within the tolerance can beat the optimum, by a multiple of that tolerance.
 const SLACK: f64 = 10.0 * Model::TOLERANCE;
+/// The gap to which the known optima were proved.
+const KNOWN_GAP: f64 = 1e-4;
 
 #[derive(Default)]
 pub struct Attempt {
@@ -32,9 +36,15 @@ impl Attempt {
     }
 
     pub fn ours(model: &Model, settings: &Settings) -> Outcome<Self> {
-        let solution = match quadric::solve(model, &settings.options()?) {
-            Ok(solution) => solution,
-            Err(refusal) => return Ok(Self::failed(OURS, refusal, settings)),
+        let options = settings.options()?;
+        // One panic must not lose the rest of a long race.
+        let solution = match catch_unwind(AssertUnwindSafe(|| quadric::solve(model, &options))) {
+            Ok(Ok(solution)) => solution,
+            Ok(Err(refusal)) => return Ok(Self::failed(OURS, refusal, settings)),
+            Err(_) => {
+                let fault = Some("it panicked".into());
+                return Ok(Self { fault, ..Self::failed(OURS, "panic", settings) });
+            }
         };
         let is_solved =
             matches!(solution.status, Status::Optimal | Status::Infeasible | Status::Unbounded);
@@ -86,6 +96,46 @@ impl Attempt {
             fault: None,
         }
     }
+
+    /// Relative to the objective, or to 1 if that is larger.
+    pub fn gap(&self) -> Option<f64> {
+        let objective = self.objective?;
+        Some((objective - self.bound?).abs() / objective.abs().max(1.0))
+    }
+
+    /// How much worse its point is than the known one, in the same measure.
+    fn shortfall(&self, known: &Known, model: &Model) -> Option<f64> {
+        let value = known.objective?;
+        Some(model.sense().sign() * (self.objective? - value) / value.abs().max(1.0))
+    }
+
+    pub fn reaches(&self, known: &Known, model: &Model) -> bool {
+        self.shortfall(known, model).is_some_and(|shortfall| shortfall <= KNOWN_GAP + SLACK)
+    }
+
+    /// No bound may cut off the known value, and no point may beat it if it is proved.
+    pub fn hold_to(&mut self, known: &Known, model: &Model) {
+        let sign = model.sense().sign();
+        let cuts_off = |bound: f64, value: f64| exceeds(sign * bound, sign * value);
+        let beats = self.shortfall(known, model).is_some_and(|short| short < -KNOWN_GAP - SLACK);
+        let fault = match (known.objective, self.bound) {
+            _ if self.is_solved && self.status != known.status => {
+                format!("it says {}, and the known status is {}", self.status, known.status)
+            }
+            (Some(value), Some(bound)) if cuts_off(bound, value) => {
+                format!("its bound {bound} cuts off the known value {value}")
+            }
+            (Some(value), _) if known.is_proved && beats => {
+                format!("its point beats the proved optimum {value}")
+            }
+            _ => return,
+        };
+        self.fault.get_or_insert(fault);
+    }
+}
+
+fn exceeds(a: f64, b: f64) -> bool {
+    a - b > SLACK * b.abs().max(1.0)
 }
 
 /// Holds each point against the model, and each bound against everybody's feasible points.
@@ -94,7 +144,6 @@ pub fn judge(model: &Model, attempts: &mut [Attempt]) {
     let points =
         attempts.iter().filter_map(|attempt| attempt.x.as_ref()).filter(|x| model.is_feasible(x));
     let best = points.map(|x| sign * model.objective().value(x)).reduce(f64::min);
-    let exceeds = |a: f64, b: f64| a - b > SLACK * b.abs().max(1.0);
     for attempt in attempts {
         let value = attempt.x.as_ref().map(|x| model.objective().value(x));
         let bound = if attempt.status == "infeasible" {
@@ -136,5 +185,19 @@ mod tests {
             [(2.0, 2.0, 2.0), (3.0, 3.0, 3.0), (1.0, 2.0, 2.0), (1.0, 1.0, 1.0)].map(claim);
         judge(&model, &mut attempts);
         assert_eq!(attempts.map(|attempt| attempt.fault.is_some()), [false, true, true, true]);
+    }
+
+    #[test]
+    fn only_a_proved_optimum_cannot_be_beaten() {
+        let model = quadric::io::parse_lp("max x\nend").unwrap();
+        let is_faulty = |objective: f64, bound: f64, is_proved: bool| {
+            let known = Known { status: "optimal".into(), objective: Some(2.0), is_proved };
+            let mut attempt =
+                Attempt { objective: Some(objective), bound: Some(bound), ..Attempt::default() };
+            attempt.hold_to(&known, &model);
+            attempt.fault.is_some()
+        };
+        assert!(!is_faulty(1.0, 2.0, true) && !is_faulty(2.5, 3.0, false));
+        assert!(is_faulty(1.0, 1.9, false) && is_faulty(2.5, 3.0, true));
     }
 }

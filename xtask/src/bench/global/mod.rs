@@ -6,10 +6,12 @@ mod implied;
 mod profile;
 mod report;
 
+use std::collections::HashMap;
 use std::fs;
 use std::path::PathBuf;
 use std::sync::Mutex;
 
+use super::optima::Known;
 use super::peer::Peer;
 use super::suite::{Settings, Suite};
 use crate::outcome::Outcome;
@@ -23,9 +25,11 @@ const PEERS: [(&str, &str); 2] = [("Gurobi", "gurobipy"), ("SCIP", "pyscipopt")]
 pub struct Arguments {
     #[command(flatten)]
     settings: Settings,
-    /// Run SCIP and Gurobi too, installing them under target/ if need be
-    #[arg(long)]
-    peers: bool,
+    /// Run these too, or both if none is named. They are installed under target/ if need be,
+    /// unless QUADRIC_PYTHON names an interpreter that has them
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', num_args = 0.., ignore_case = true)]
+    #[arg(value_parser = PEERS.map(|peer| peer.0), default_missing_values = PEERS.map(|peer| peer.0))]
+    peers: Vec<String>,
     /// The peers get this many evenly spaced models of each suite; the last count serves the rest
     #[arg(long, value_name = "N,...", value_delimiter = ',', requires = "peers")]
     sample: Vec<usize>,
@@ -41,12 +45,14 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let folder = arguments.output.clone().unwrap_or_else(|| workspace_root().join("target/race"));
     fs::create_dir_all(&folder)?;
     let suites = arguments.settings.suites()?;
-    let wanted = PEERS.into_iter().filter(|_| arguments.peers);
+    let optima = arguments.settings.optima()?;
+    let is_named = |peer: &str| arguments.peers.iter().any(|name| name.eq_ignore_ascii_case(peer));
+    let wanted = PEERS.into_iter().filter(|peer| is_named(peer.0));
     let peers: Vec<_> = wanted
         .filter_map(|(name, package)| Some((name, Peer::find("race.py", &[package])?)))
         .collect();
 
-    let mut heats = heats(&suites, &arguments.sample);
+    let mut heats = heats(&suites, &optima, &arguments.sample);
     let waiting = Mutex::new(heats.iter_mut());
     let next = || waiting.lock().ok()?.next();
     let lane = || {
@@ -78,7 +84,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
 }
 
-fn heats<'a>(suites: &'a [Suite], samples: &[usize]) -> Vec<Heat<'a>> {
+fn heats<'a>(
+    suites: &'a [Suite],
+    optima: &'a [HashMap<String, Known>],
+    samples: &[usize],
+) -> Vec<Heat<'a>> {
     let mut heats = Vec::new();
     for (place, Suite { name: suite, models }) in suites.iter().enumerate() {
         let sample = samples
@@ -93,6 +103,7 @@ fn heats<'a>(suites: &'a [Suite], samples: &[usize]) -> Vec<Heat<'a>> {
             suite,
             name,
             model,
+            known: optima.get(place).and_then(|optima| optima.get(name)),
             has_peers: chosen.contains(&index),
             attempts: Vec::new(),
         }));
@@ -113,6 +124,9 @@ impl Heat<'_> {
             eprintln!("{} {}", self.name, report::times(&self.attempts));
         }
         attempt::judge(self.model, &mut self.attempts);
+        if let Some(known) = self.known {
+            self.attempts.iter_mut().for_each(|attempt| attempt.hold_to(known, self.model));
+        }
         Ok(())
     }
 }

@@ -10,6 +10,8 @@ use crate::outcome::Outcome;
 
 /// Beyond so many, the losses are in the CSV file alone.
 const MAX_LOSSES: usize = 12;
+/// A gap that is often good enough in practice.
+const NEAR_GAP: f64 = 0.01;
 
 impl Heat<'_> {
     /// The faster peer's time over ours.
@@ -65,7 +67,50 @@ pub fn markdown(heats: &[Heat], solvers: &[&str]) -> String {
         );
     }
     let sampled = if solvers.len() > 1 { format!("\n{sampled}") } else { String::new() };
-    format!("{whole}{sampled}{}", remarks(heats))
+    format!("{whole}{sampled}\n{}{}", standings(heats, solvers), remarks(heats))
+}
+
+/// How far each solver got on the models that all were given. An open one counts as the limit.
+fn standings(heats: &[Heat], solvers: &[&str]) -> Table {
+    let mut table = Table::new([
+        "Suite",
+        "Solver",
+        "Models",
+        "Proved",
+        "With a point",
+        "Gap ≤ 1%",
+        "At the known value",
+        "Faults",
+        "Mean, s",
+        "Mean over ours",
+    ]);
+    for suite in heats.chunk_by(|a, b| a.suite == b.suite) {
+        let sample = || suite.iter().filter(|heat| heat.has_peers);
+        let mean =
+            |solver: usize| geometric_mean(sample().map(|heat| heat.attempts[solver].seconds));
+        for (solver, &name) in solvers.iter().enumerate() {
+            let count = |holds: fn(&Heat, &Attempt) -> bool| {
+                sample().filter(|heat| holds(heat, &heat.attempts[solver])).count().to_string()
+            };
+            table.row([
+                suite[0].suite.into(),
+                name.into(),
+                sample().count().to_string(),
+                count(|_, attempt| attempt.is_solved),
+                count(|_, attempt| attempt.objective.is_some()),
+                count(|_, attempt| {
+                    attempt.is_solved || attempt.gap().is_some_and(|gap| gap <= NEAR_GAP)
+                }),
+                count(|heat, attempt| {
+                    heat.known.is_some_and(|known| attempt.reaches(known, heat.model))
+                }),
+                count(|_, attempt| attempt.fault.is_some()),
+                figure(mean(solver)),
+                figure(mean(solver) / mean(0)),
+            ]);
+        }
+    }
+    table
 }
 
 /// The models on which a peer is faster, the worst first, and every answer that does not stand.
@@ -135,7 +180,14 @@ mod tests {
         let model = quadric::Model::builder().build().unwrap();
         let attempts =
             [2.0, 8.0, 6.0].map(|seconds| Attempt { seconds, ..Attempt::default() }).into();
-        let heat = Heat { suite: "a,b", name: "=1+1", model: &model, has_peers: true, attempts };
+        let heat = Heat {
+            suite: "a,b",
+            name: "=1+1",
+            model: &model,
+            known: None,
+            has_peers: true,
+            attempts,
+        };
         assert_eq!(heat.speed_up(), Some(3.0));
         assert!(csv(&[heat]).unwrap().contains("\n\"a,b\",'=1+1,,,2.0,"));
     }
