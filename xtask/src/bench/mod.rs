@@ -8,7 +8,9 @@ mod fortin;
 mod global;
 mod hager_phan;
 mod kiwiel;
+mod lp;
 mod memory;
+mod networks;
 mod newton;
 mod optima;
 mod peer;
@@ -39,6 +41,10 @@ pub enum Bench {
     Kiwiel,
     /// Ball approximation and EBL on the random families of Hager and Phan
     HagerPhan(hager_phan::Arguments),
+    /// Race the simplex method against HiGHS, on programs recorded from spatial trees
+    Lp(lp::Arguments),
+    /// The engine's time and memory on generated pooling networks and power grids
+    Networks(networks::Arguments),
     /// Fortin's smooth functions with each subproblem method, and a race with argmin
     Newton(newton::Arguments),
     /// How the engine's time and memory grow with the variables, and with independent blocks
@@ -67,6 +73,8 @@ impl Bench {
             Self::Fortin(arguments) => fortin::run(arguments),
             Self::Kiwiel => kiwiel::run(),
             Self::HagerPhan(arguments) => hager_phan::run(arguments),
+            Self::Lp(arguments) => lp::run(arguments),
+            Self::Networks(arguments) => networks::run(arguments),
             Self::Newton(arguments) => newton::run(arguments),
             Self::Threads(arguments) => threads::run(arguments),
             Self::Trs(arguments) => trs::run(arguments),
