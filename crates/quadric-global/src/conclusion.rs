@@ -10,7 +10,10 @@ use quadric_presolve::ray::completed_ray;
 use crate::contest::Contest;
 
 const UNCERTIFIED: &str = "the certificate proves less than this run found: its checker needs a \
-                           region that encloses the feasible set, in a size that can be made dense";
+                           region that encloses the feasible set, in a size that can be made dense, \
+                           and has no steps for the sparse methods";
+const HELD_BACK: &str = "only the lifted method writes certificates, and this model suits another \
+                         better; it may be solved sooner without a certificate";
 
 /// The blocks of a model, with what they have found.
 pub(crate) struct Findings<'a, 'b> {
@@ -47,6 +50,11 @@ impl Findings<'_, '_> {
         (solution.x, solution.evidence) = (best.map(|point| point.x), evidence);
         if self.certified_bound() < bound {
             solution.warnings.push(UNCERTIFIED.into());
+        }
+        if matches!(status, Status::Stopped(_))
+            && self.blocks.iter().any(Contest::holds_back_favourite)
+        {
+            solution.warnings.push(HELD_BACK.into());
         }
         solution.nodes = self.blocks.iter().map(Contest::nodes).sum();
         solution

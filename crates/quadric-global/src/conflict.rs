@@ -44,17 +44,29 @@ pub(crate) fn isolate(
     while chunk > 1 {
         chunk = chunk.min(conflict.len()).div_ceil(2);
         let mut start = 0;
-        while start < conflict.len() && probes < MAX_PROBES && ration > 0 && spent < allowed && budget.check().is_ok()
+        while start < conflict.len()
+            && probes < MAX_PROBES
+            && ration > 0
+            && spent < allowed
+            && budget.check().is_ok()
         {
             let mut rest = conflict.clone();
             rest.drain(start..conflict.len().min(start + chunk));
             let allowance = budget.with_steps(spare.min(2 * nodes + 20));
             let verdict = restrict(model, &rest)
                 .and_then(|part| {
-                    engine::solve(methods, &part, &options, &allowance, allowed / 10, Files::default()).ok()
+                    engine::solve(
+                        methods,
+                        &part,
+                        &options,
+                        &allowance,
+                        allowed / 10,
+                        Files::default(),
+                    )
+                    .ok()
                 })
                 .inspect(|solved| spent = spent.saturating_add(solved.work))
-.map(|solved| solved.solution);
+                .map(|solved| solved.solution);
             (probes, ration) = (probes + 1, ration.saturating_sub(rest.len()));
             spare = spare.saturating_sub(verdict.as_ref().map_or(0, |verdict| verdict.nodes));
             if verdict.is_some_and(|verdict| verdict.status == Status::Infeasible) {

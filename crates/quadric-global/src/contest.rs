@@ -1,7 +1,7 @@
 //! The methods that compete on one block, and what they know together.
 
 use quadric_core::{Gap, Progress, Stop};
-use quadric_method::{Block, Cause, Halt, Knowledge, Outcome, Point, Snapshot, Turn, Work};
+use quadric_method::{Block, Cause, Halt, Knowledge, Outcome, Point, Role, Snapshot, Turn, Work};
 
 use crate::checkpoint::Record;
 use crate::entrant::Entrant;
@@ -85,11 +85,14 @@ impl<'a> Contest<'a> {
         let is_wider = |widest| self.known.tolerance(turn.gap) > self.known.tolerance(widest);
         self.widest = self.widest.filter(|&widest| !is_wider(widest)).or(Some(turn.gap));
         let mut left = turn.work;
-        while let Some((index, work)) = schedule::next(&self.entrants, self.known.best_value()).filter(|_| left > 0) {
+        while let Some((index, work)) =
+            schedule::next(&self.entrants, self.known.best_value()).filter(|_| left > 0)
+        {
             let before = self.entrants[index].account().work;
             let outcome = self.run(index, &Turn { work: work.min(left), ..*turn }, save);
             let spent: Work = self.entrants[index].account().work.saturating_sub(before);
-            (left, self.work) = (left.saturating_sub(spent.max(1)), self.work.saturating_add(spent));
+            (left, self.work) =
+                (left.saturating_sub(spent.max(1)), self.work.saturating_add(spent));
             // A deferred method runs only when the certificate can get no further.
             self.is_past_certificate |= self.entrants[index].is_deferred;
             self.take(index, outcome, turn.gap)?;
@@ -204,6 +207,17 @@ impl<'a> Contest<'a> {
         } else if self.cause.is_none() && self.entrants.iter().any(|entrant| entrant.is_too_large) {
             self.cause = Some(Cause::TooLarge);
         }
+    }
+
+    /// Whether the method with the best odds is still waiting, for the certificate's sake.
+    pub fn holds_back_favourite(&self) -> bool {
+        let odds = |entrant: &Entrant| match entrant.prospect.role {
+            Role::Tree { odds } if entrant.is_live() => odds,
+            _ => 0.0,
+        };
+        let favourite = self.entrants.iter().max_by(|a, b| odds(a).total_cmp(&odds(b)));
+        !self.is_past_certificate
+            && favourite.is_some_and(|entrant| entrant.is_deferred && entrant.is_live())
     }
 
     fn is_live(&self) -> bool {

@@ -141,7 +141,8 @@ impl<'b> Run<'_, 'b> {
                 (_, 0) => 1,
                 _ => SECOND_TURN.saturating_mul(TURN_GROWTH.saturating_pow(turn - 1)),
             };
-            let left = allowed.checked_sub(self.work()).filter(|&left| left > 0).ok_or(Stop::StepLimit)?;
+            let left =
+                allowed.checked_sub(self.work()).filter(|&left| left > 0).ok_or(Stop::StepLimit)?;
             for index in pending {
                 let others = tally.with(&self.blocks[index], -1);
                 self.advance(index, aimed, work.min(left), others)?;

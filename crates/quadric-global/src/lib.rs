@@ -112,7 +112,8 @@ impl Solver for Global {
             earlier: earlier.unwrap_or_default(),
             proof: certificate.as_ref().map(Certificate::recorder).unwrap_or_default(),
         };
-        let Solved { mut solution, proven, work } = engine::solve(&self.methods, model, options, &budget, u64::MAX, files)?;
+        let Solved { mut solution, proven, work } =
+            engine::solve(&self.methods, model, options, &budget, u64::MAX, files)?;
         if let Some(certificate) = certificate {
             let written = certificate.finish(model, &solution, proven, options.gap());
             solution.warnings.extend(written.err());

@@ -59,7 +59,9 @@ fn standings(entrants: &[Entrant], best: f64) -> Vec<Standing> {
     let standing = |(index, entrant): (usize, &Entrant)| {
         let (is_tree, guess) = match entrant.prospect.role {
             Role::Direct => (false, 0.0),
-            Role::Tree { odds } => (true, odds * if entrant.is_resumed { RESUMED_ODDS } else { 1.0 }),
+            Role::Tree { odds } => {
+                (true, odds * if entrant.is_resumed { RESUMED_ODDS } else { 1.0 })
+            }
         };
         // Two infinite gaps, or two that are zero, make a NaN and so no penalty.
         let lag = projected_gap(entrant, best).map_or(1.0, |gap| (gap / narrowest).max(1.0));
@@ -91,11 +93,14 @@ fn projected_gap(entrant: &Entrant, best: f64) -> Option<f64> {
 /// The entrant to give up when the one at `index` finds no memory: itself if it has not begun, and
 /// otherwise the one with the lowest bound of those that hold any. `None` if that would leave none.
 pub(crate) fn weakest(entrants: &[Entrant], index: usize) -> Option<usize> {
-    let count = |holds: fn(&Entrant) -> bool| entrants.iter().filter(|&entrant| holds(entrant)).count();
+    let count =
+        |holds: fn(&Entrant) -> bool| entrants.iter().filter(|&entrant| holds(entrant)).count();
     if entrants[index].bytes() == 0 {
         return (count(|entrant| entrant.is_live()) > 1).then_some(index);
     }
     let bound = |k: usize| entrants[k].account().bound;
     let holders = (0..entrants.len()).filter(|&k| entrants[k].bytes() > 0);
-    holders.min_by(|&a, &b| bound(a).total_cmp(&bound(b))).filter(|_| count(|entrant| entrant.bytes() > 0) > 1)
+    holders
+        .min_by(|&a, &b| bound(a).total_cmp(&bound(b)))
+        .filter(|_| count(|entrant| entrant.bytes() > 0) > 1)
 }

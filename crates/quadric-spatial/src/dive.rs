@@ -65,7 +65,7 @@ impl<'b> Diver<'_, 'b> {
         let (mut closed, mut nodes, mut is_at_parent) = (f64::INFINITY, 0, false);
         while let Some((bound, node)) = stack.pop() {
             let is_lagging = worker.best_value.is_finite()
-                && bound - visit.bound > knob!("DIVE", DIVE_SHARE) * worker.shortfall(visit.bound);
+                && bound - visit.bound > DIVE_SHARE * worker.shortfall(visit.bound);
             let is_spent =
                 nodes >= allowed || worker.work() >= DIVE_WORK || worker.budget.check().is_err();
             let is_warm = std::mem::take(&mut is_at_parent);

@@ -1,8 +1,6 @@
 #![doc = include_str!("../README.md")]
 #![doc(hidden)]
 
-#[macro_use]
-mod knob;
 mod branch;
 mod deduction;
 mod dive;

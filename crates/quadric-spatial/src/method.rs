@@ -100,17 +100,6 @@ impl BranchAndCut<'_> {
         let work = turn.work.min((root.account.work + tree.work()).max(MIN_GROWTH));
         let is_over = grow(&diver, tree, DIVE_NODES, &Turn { work, ..*turn }, known);
         known.raise_unrecorded(tree.bound());
-        if knob!("LOG", 0.0) > 0.0 {
-            eprintln!(
-                "tree nodes {} open {} bound {} best {} work {} at {:?}",
-                tree.nodes(),
-                tree.open().count(),
-                tree.bound(),
-                known.best_value(),
-                tree.work(),
-                turn.budget.elapsed()
-            );
-        }
         Ok(if is_over? { Outcome::Ended(Some(abandoned.cause())) } else { Outcome::Paused })
     }
 }
@@ -121,9 +110,7 @@ impl Search for BranchAndCut<'_> {
             self.formulate(turn)?;
         }
         match &mut self.root {
-            Some(root) if root.wants_round(known.best_value()) => {
-                Ok(root.round(turn, known)?.unwrap_or(Outcome::Paused))
-            }
+            Some(root) if root.wants_round(known.best_value()) => root.advance(turn, known),
             _ => self.grow(turn, known),
         }
     }

@@ -2,6 +2,7 @@
 //! maximising each factor over it, with filtering and Lagrangian bounds (Gleixner et al. 2017).
 
 use quadric_method::{Halt, Work};
+use quadric_model::Interval;
 
 use crate::deduction::Reason;
 use crate::domain::{Conflict, RESOLUTION};
@@ -107,4 +108,10 @@ fn lagrangian_bound(worker: &Worker, column: usize, sign: f64) -> Option<Rule> {
     let level = trial.dual.level - trial.dual.drift(worker.domain.bounds()) + shift
         - ROUNDING * shift.abs();
     (is_useful && level.is_finite()).then(|| Rule { row: Row::at_least(entries, level), slope })
+}
+
+/// The mean share that the `columns` have lost of their widths.
+pub(crate) fn shrinkage(before: &[Interval], after: &[Interval], columns: &[usize]) -> f64 {
+    let lost = |&j: &usize| 1.0 - (after[j].width() / before[j].width()).min(1.0);
+    columns.iter().map(lost).sum::<f64>() / columns.len().max(1) as f64
 }

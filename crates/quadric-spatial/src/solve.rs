@@ -12,11 +12,24 @@ use crate::heuristics::{Start, Tolerance, descend, fix_cover, try_point};
 use crate::interval::Span;
 use crate::learning::{Extra, Lesson, Notes};
 use crate::node::{Node, Parent};
-use crate::obbt::{tighten_by_optimisation, tighten_by_reduced_costs};
+use crate::obbt::{shrinkage, tighten_by_optimisation, tighten_by_reduced_costs};
 use crate::relax::{Solved, Verdict};
 use crate::rounds::{self, Effort};
 use crate::worker::Worker;
 
+/// More rounds of cuts at a node close no more gap.
+const EFFORT: Effort =
+    Effort { rounds: 4, least_gain: 0.05, idle_rounds: 1, is_thorough: false, stops_early: true };
+/// The share of the work for descents, once there is a point and before; and that for covers, beside it.
+const POINT_SHARE: f64 = 0.05;
+const FIRST_POINT_SHARE: f64 = 0.2;
+const COVER_RATIO: f64 = 0.2;
+/// The share for bound tightening by optimisation, and the factors that it tries.
+const OPTIMISATION_SHARE: f64 = 0.04;
+const MAX_OPTIMISED: usize = 20;
+/// Each share grows by itself for every so much of mean yield, up to this many times.
+const GOOD_YIELD: f64 = 0.1;
+const MAX_EAGERNESS: f64 = 3.0;
 /// A cut is dropped once it has been slack for so many nodes.
 const MAX_AGE: u8 = 3;
 /// A node is given up after so many splits in a row that no violated term called for.
@@ -87,13 +100,7 @@ impl NodeSolver<'_, '_, '_> {
             let foreseen = rounds::separate(self.worker, None, false);
             rounds::add(self.worker, foreseen);
         }
-        let effort = Effort {
-            rounds: knob!("ROUNDS", 4.0) as usize,
-            least_gain: knob!("LGAIN", 0.05),
-            idle_rounds: 1,
-            is_thorough: self.is_thorough,
-            stops_early: true,
-        };
+        let effort = Effort { is_thorough: self.is_thorough, ..EFFORT };
         let solved = rounds::relax(self.worker, effort)?;
         self.bound = self.bound.max(solved.bound);
         Ok((!self.is_pruned()).then_some(solved))
@@ -133,13 +140,13 @@ impl NodeSolver<'_, '_, '_> {
             }
             return Ok(());
         }
-        let eagerness = if self.worker.best_value.is_finite() { 1.0 } else { 4.0 };
         let share = |extra| {
+            let yielded = self.notes.learning.yielded(extra);
+            let eagerness = (1.0 + yielded / GOOD_YIELD).min(MAX_EAGERNESS);
             eagerness
-                * knob!("HEUR", 0.05)
-                * (1.0 + knob!("HEURY", 10.0) * self.notes.learning.yielded(extra)).min(3.0)
+                * if self.worker.best_value.is_finite() { POINT_SHARE } else { FIRST_POINT_SHARE }
         };
-        let (descents, covers) = (share(Extra::Descent), knob!("COVER", 0.3) * share(Extra::Cover));
+        let (descents, covers) = (share(Extra::Descent), COVER_RATIO * share(Extra::Cover));
         self.now_and_then(Extra::Descent, descents, |worker| {
             let start = [Start::Relaxed, Start::RelaxedWithin, Start::Relaxed, Start::Random]
                 [worker.rng.random_range(0..4)];
@@ -162,29 +169,12 @@ impl NodeSolver<'_, '_, '_> {
             tighten_by_reduced_costs(self.worker).and_then(|()| self.worker.propagate()).is_ok();
         let mark = self.worker.domain.mark();
         if is_open {
-            let share = knob!("OBBT", 0.3)
-                * (self.notes.learning.yielded(Extra::Optimisation) / knob!("OBBTY", 0.2))
-                    .min(knob!("OBBTM", 2.0));
-            self.now_and_then(Extra::Optimisation, share, |worker| {
-                let mut candidates = branch::candidates(worker);
-                candidates.sort_by(|a, b| b.violation.total_cmp(&a.violation));
-                let columns: Vec<usize> = candidates
-                    .iter()
-                    .map(|candidate| candidate.column)
-                    .take(knob!("OBBTN", 20.0) as usize)
-                    .collect();
-                let widths = |worker: &Worker| {
-                    columns.iter().map(|&j| worker.domain.bounds()[j].width()).collect::<Vec<_>>()
-                };
-                let before = widths(worker);
-                is_open = tighten_by_optimisation(worker, &columns, u64::MAX, None)?;
-                let kept =
-                    widths(worker).into_iter().zip(before).map(|(new, old)| (new / old).min(1.0));
-                Ok(if is_open {
-                    1.0 - kept.sum::<f64>() / columns.len().max(1) as f64
-                } else {
-                    1.0
-                })
+            let eagerness =
+                (self.notes.learning.yielded(Extra::Optimisation) / GOOD_YIELD).min(MAX_EAGERNESS);
+            self.now_and_then(Extra::Optimisation, eagerness * OPTIMISATION_SHARE, |worker| {
+                let shrinkage = optimise_candidates(worker)?;
+                is_open = shrinkage.is_some();
+                Ok(shrinkage.unwrap_or(1.0))
             })?;
         }
         match is_open {
@@ -285,4 +275,15 @@ fn gain(
     let cutoff = worker.domain.cutoff;
     step(worker)?;
     Ok(f64::from(worker.best_value < cutoff))
+}
+
+/// The mean share that optimisation takes off the widths of the worst factors; `None` for an empty node.
+fn optimise_candidates(worker: &mut Worker) -> Result<Option<f64>, Halt> {
+    let mut candidates = branch::candidates(worker);
+    candidates.sort_by(|a, b| b.violation.total_cmp(&a.violation));
+    let columns: Vec<usize> =
+        candidates.iter().take(MAX_OPTIMISED).map(|worst| worst.column).collect();
+    let before = worker.domain.bounds().to_vec();
+    let is_open = tighten_by_optimisation(worker, &columns, u64::MAX, None)?;
+    Ok(is_open.then(|| shrinkage(&before, worker.domain.bounds(), &columns)))
 }

@@ -258,7 +258,9 @@ fn bad_options_and_oversized_models_are_refused() {
     let x = model.variables("x", 100_000, -1.0..=1.0);
     model.minimise(x.windows(2).fold(Quadratic::default(), |sum, pair| sum + pair[0] * pair[1]));
     assert!(matches!(
-        Global::new().with_route(Route::BranchAndCut).solve(&model.build().unwrap(), &Options::default()),
+        Global::new()
+            .with_route(Route::BranchAndCut)
+            .solve(&model.build().unwrap(), &Options::default()),
         Err(SolveError::Unsupported(_))
     ));
 }

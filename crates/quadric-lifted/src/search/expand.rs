@@ -135,8 +135,6 @@ impl Expander<'_> {
         Ok(goes_on && round < MAX_ROUNDS && (self.cut(face)? || method == Method::Splitting))
     }
 
-    
-
     fn give_up(&self) -> Fate {
         let reduced = &self.enclosed.reduced;
         let error = reduced.noise + RESOLUTION * reduced.unit * self.enclosed.trace_bound;

@@ -1,8 +1,8 @@
 //! Branch and bound with linear relaxations, for a concave sum of squares on a polytope (Falk and
 //! Soland 1969). A node costs a small part of a semidefinite one, so a short search is tried first.
 
-mod relaxation;
 mod polytope;
+mod relaxation;
 
 use quadric_core::{Budget, Gap};
 use quadric_model::Model;
@@ -48,7 +48,8 @@ pub(crate) fn search(
         budget.check()?;
         let Some(node) = open.pop() else { return Ok(Some(least)) };
         let aim = (1.0 - MARGIN) * gap.cutoff(finder.best_value) + MARGIN * finder.best_value;
-        let (dual, is_feasible) = secants.relax(&node.limits, reduced.program_bound(aim), budget)?;
+        let (dual, is_feasible) =
+            secants.relax(&node.limits, reduced.program_bound(aim), budget)?;
         if is_feasible {
             finder.offer(secants.polytope.point(), secants.value());
         }

@@ -43,7 +43,13 @@ impl Polytope {
     }
 
     /// Raises the dual value to the optimum, or past `enough`. True if the point is then feasible.
-    pub fn solve(&mut self, cost: &[f64], limits: &[[f64; 2]], enough: f64, budget: &Budget) -> Result<bool, Error> {
+    pub fn solve(
+        &mut self,
+        cost: &[f64],
+        limits: &[[f64; 2]],
+        enough: f64,
+        budget: &Budget,
+    ) -> Result<bool, Error> {
         for (column, &[low, high]) in limits.iter().enumerate() {
             self.simplex.set_bounds(column, low, high)?;
             self.simplex.set_cost(column, cost.get(column).copied().unwrap_or(0.0))?;
@@ -61,7 +67,10 @@ impl Polytope {
         let Some(ray) = self.simplex.farkas_ray() else { return };
         let mut rates = vec![0.0; self.size];
         for (index, &weight) in (self.size..).zip(ray) {
-            rates.iter_mut().zip(self.axis(index)).for_each(|(rate, entry)| *rate -= weight * entry);
+            rates
+                .iter_mut()
+                .zip(self.axis(index))
+                .for_each(|(rate, entry)| *rate -= weight * entry);
         }
         rates.extend(ray);
         let value = |multipliers: &[f64]| -> f64 {

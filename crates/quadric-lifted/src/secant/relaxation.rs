@@ -16,7 +16,6 @@ use quadric_region::enclosure::matrix::{curvature, size, slope};
 /// What the squares may leave of a Hessian of norm 1.
 const MAX_REMAINDER: f64 = 1e-11;
 
-
 /// The two limits of each axis, and the forms that set them. An axis that nothing limits ends
 /// outside the ball.
 #[derive(Clone)]
@@ -88,7 +87,12 @@ impl Secants {
     }
 
     /// Solves it, or stops once the level passes `enough`. With the dual is whether the point is feasible.
-    pub fn relax(&mut self, limits: &Limits, enough: f64, budget: &Budget) -> Result<(Dual, bool), Halt> {
+    pub fn relax(
+        &mut self,
+        limits: &Limits,
+        enough: f64,
+        budget: &Budget,
+    ) -> Result<(Dual, bool), Halt> {
         let (mut level, mut terms) = (0.0, 0.0);
         self.cost.copy_from_slice(&self.slope);
         for &(axis, weight) in &self.squares {
@@ -109,15 +113,17 @@ impl Secants {
         scale(&mut self.cost, -1.0);
         add_combination(&mut self.cost, &self.polytope.multipliers, &self.polytope.axes);
         let drift = norm(&self.cost);
-        
+
         let rounding = f64::EPSILON * (2.0 + (limits.ends.len() as f64).sqrt()) * (1.0 + terms);
         Ok((Dual { level, curvature: -(self.remainder + drift + rounding) }, is_feasible))
     }
 
     /// The objective at the point.
     pub fn value(&self) -> f64 {
-        let squares =
-            self.squares.iter().map(|&(axis, weight)| weight * self.polytope.values()[axis].powi(2));
+        let squares = self
+            .squares
+            .iter()
+            .map(|&(axis, weight)| weight * self.polytope.values()[axis].powi(2));
         dot(&self.slope, self.polytope.point()) - squares.sum::<f64>()
     }
 

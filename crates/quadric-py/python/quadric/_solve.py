@@ -75,7 +75,7 @@ class Proof:
 def solve(
     model: Model | Path,
     *,
-    method: Literal["auto", "ebl", "cppa"] = "auto",
+    method: Literal["auto", "lifted", "spatial", "ebl", "cppa"] = "auto",
     gap: float = 1e-4,
     abs_gap: float = 1e-6,
     time_limit: float | None = None,
@@ -91,7 +91,8 @@ def solve(
     Parameters
     ----------
     method
-        The default engine, or one of two methods for convex, bounded constraints.
+        The default engine; its dense or its sparse method alone; or one of two methods
+        for convex, bounded constraints.
     gap, abs_gap
         Stop when the bound is within this share, or this distance, of the objective.
     time_limit, node_limit, memory_limit

@@ -63,7 +63,7 @@ pub(crate) fn candidates(worker: &Worker) -> Vec<Candidate> {
         });
         let error = term.excess(x).abs();
         for (column, share) in factors.into_iter().zip(shares).filter(|pair| pair.1 > 0.0) {
-            let error = error * (share / shares[0].max(shares[1])).powf(knob!("SHARE", 1.0));
+            let error = error * share / shares[0].max(shares[1]);
             let violation = error / (scales.span(term.left) * scales.span(term.right));
             all.push(Candidate {
                 column,

@@ -15,6 +15,17 @@ use crate::worker::Worker;
 const TRIAL_ITERATIONS: u64 = 100;
 /// A gain below this share of the shortfall counts as that share, so that the other child's counts.
 const MIN_GAIN: f64 = 1e-4;
+/// A gain far past the shortfall still tells of a child that is sure to be pruned.
+const MAX_GAIN: f64 = 100.0;
+/// Pseudocosts are trusted after so many gains on each side.
+const RELIABLE: u32 = 3;
+/// The best candidates that may be tried, and the share of the work that trials may take.
+const MAX_TRIALS: usize = 8;
+const TRIAL_SHARE: f64 = 0.5;
+/// What a candidate's violation and its cost count for, beside its gain. The multipliers of a
+/// degenerate program say little, so the cost counts least.
+const VIOLATION_WEIGHT: f64 = 0.5;
+const COST_WEIGHT: f64 = 0.3;
 
 /// A split, and what is known of its parts.
 pub(crate) struct Choice {
@@ -53,19 +64,16 @@ pub(crate) fn choose(
 ) -> Result<Option<Choice>, Halt> {
     let shortfall = worker.shortfall(bound).max(f64::MIN_POSITIVE);
     let mut rated = rate(worker, notes, candidates, shortfall);
-    let share = knob!("SBSHARE", 0.3);
+
     if rated.len() > 1
         && bound.is_finite()
-        && worker.rng.random::<f64>() < notes.learning.chance(Extra::StrongBranching, share)
+        && worker.rng.random::<f64>() < notes.learning.chance(Extra::StrongBranching, TRIAL_SHARE)
     {
         let before = worker.work();
         let mut trials = 0;
-        for entry in rated.iter_mut().take(knob!("LOOK", 8.0) as usize) {
+        for entry in rated.iter_mut().take(MAX_TRIALS) {
             let Choice { column, parts, unit, .. } = entry.choice;
-            if notes.learning.rates[column]
-                .iter()
-                .all(|mean| f64::from(mean.count) >= knob!("REL", 2.0))
-            {
+            if notes.learning.rates[column].iter().all(|mean| mean.count >= RELIABLE) {
                 continue;
             }
             trials += 1;
@@ -99,20 +107,14 @@ fn rate(worker: &Worker, notes: &Notes, candidates: &[Candidate], shortfall: f64
         (greatest(|candidate| candidate.violation), greatest(|candidate| candidate.cost));
     let rate = |candidate: &Candidate| {
         let column = candidate.column;
-        let share = worker.common.scales.share(column, worker.domain.bounds()[column]);
-        let unit = match knob!("UNIT", 0.0) as u32 {
-            0 => candidate.violation,
-            1 => share,
-            _ => candidate.violation.sqrt(),
-        }
-        .max(f64::MIN_POSITIVE.sqrt());
+        let unit = candidate.violation.max(f64::MIN_POSITIVE.sqrt());
         let gains = notes.learning.rates[column]
             .map(|mean| unit * mean.get().or(notes.learning.overall.get()).unwrap_or(0.0));
         let parts = split(worker, column, Some(candidate.term));
         Rated {
             choice: Choice { column, parts, bounds: [f64::NEG_INFINITY; 2], unit },
-            prior: knob!("WV", 0.3) * candidate.violation / violation
-                + knob!("WC", 0.5) * candidate.cost / cost,
+            prior: VIOLATION_WEIGHT * candidate.violation / violation
+                + COST_WEIGHT * candidate.cost / cost,
             gain: mean_gain(gains, shortfall),
         }
     };
@@ -122,16 +124,12 @@ fn rate(worker: &Worker, notes: &Notes, candidates: &[Candidate], shortfall: f64
 }
 
 fn mean_gain(gains: [f64; 2], shortfall: f64) -> f64 {
-    gains
-        .iter()
-        .map(|gain| (gain / shortfall).clamp(MIN_GAIN, knob!("GCAP", 100.0)))
-        .product::<f64>()
-        .sqrt()
+    gains.iter().map(|gain| (gain / shortfall).clamp(MIN_GAIN, MAX_GAIN)).product::<f64>().sqrt()
 }
 
 fn rank(rated: &mut [Rated]) {
     let greatest = rated.iter().map(|entry| entry.gain).fold(MIN_GAIN, f64::max);
-    let score = |entry: &Rated| entry.prior + knob!("WP", 1.0) * entry.gain / greatest;
+    let score = |entry: &Rated| entry.prior + entry.gain / greatest;
     rated.sort_by(|a, b| score(b).total_cmp(&score(a)));
 }
 

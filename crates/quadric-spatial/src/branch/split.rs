@@ -7,6 +7,8 @@ use crate::worker::Worker;
 
 /// An infinite side is split this many times further out than its other end.
 const GROWTH: f64 = 10.0;
+/// A split at the relaxed value cuts that off, and one at the middle shrinks both parts.
+const MIDDLE_WEIGHT: f64 = 0.5;
 
 /// A child: its parent, with one column narrowed.
 pub(crate) type Part = (usize, Interval);
@@ -28,8 +30,7 @@ fn point(worker: &Worker, column: usize) -> f64 {
     let (bounds, scales) = (worker.domain.bounds()[column], &worker.common.scales);
     if !scales.is_wide(column, bounds) {
         let share = (worker.tools.relaxation.x[column] - bounds.lower) / bounds.width();
-        let (pull, edge) = (knob!("PULL", 0.5), knob!("EDGE", 0.1));
-        let share = (pull * 0.5 + (1.0 - pull) * share.clamp(0.0, 1.0)).clamp(edge, 1.0 - edge);
+        let share = MIDDLE_WEIGHT * 0.5 + (1.0 - MIDDLE_WEIGHT) * share.clamp(0.0, 1.0);
         return bounds.lower + share * bounds.width();
     }
     if bounds.lower < 0.0 && bounds.upper > 0.0 {

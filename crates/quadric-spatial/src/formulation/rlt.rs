@@ -46,7 +46,7 @@ impl Formulation {
         counts
     }
 
-    pub(crate) fn add_row_product(&mut self, row: &Row, factor: usize) {
+    fn add_row_product(&mut self, row: &Row, factor: usize) {
         let entries = row.entries.iter().map(|&(column, coefficient)| {
             let term = self.add_term(column, factor, None);
             self.terms[term].is_held = [true; 2];

@@ -24,7 +24,7 @@ pub(crate) fn fix_cover(worker: &mut Worker, mut x: Vec<f64>) -> Result<Option<W
         priorities.iter_mut().for_each(|priority| *priority = -*priority);
     }
     let mut value = f64::INFINITY;
-    for _ in 0..MAX_ALTERNATIONS {
+    for alternation in 0..MAX_ALTERNATIONS {
         let is_fixed = cover(worker, &priorities);
         let mut bounds = formulation.bounds.clone();
         (0..is_fixed.len())
@@ -36,19 +36,21 @@ pub(crate) fn fix_cover(worker: &mut Worker, mut x: Vec<f64>) -> Result<Option<W
         trial.follow(&domain)?;
         (0..formulation.terms.len()).for_each(|term| trial.add(Cut::Fixed { term }, &domain));
         let solved = trial.solve(&domain, f64::INFINITY, u64::MAX, worker.budget)?;
-        x.clone_from(&trial.x);
         if let Some(direction) = trial.ray().filter(|_| solved.verdict == Verdict::Unbounded) {
             let (problem, direction) = (common.block.problem, &direction[..formulation.variables]);
-            let witness = ray::confirm(problem, &x[..formulation.variables], direction);
+            let witness = ray::confirm(problem, &trial.x[..formulation.variables], direction);
             return Ok(witness
                 .map(|witness| ray::thinned(problem, witness, direction.to_vec(), worker.budget)));
         }
-        let gain = value - trial.value();
-        if solved.verdict != Verdict::Optimal || gain <= MIN_GAIN * trial.value().abs() {
+        if solved.verdict == Verdict::Optimal
+            && value - trial.value() > MIN_GAIN * trial.value().abs()
+        {
+            value = trial.value();
+            x.clone_from(&trial.x);
+            try_point(worker, &x, Tolerance::Loose);
+        } else if alternation > 0 {
             break;
         }
-        value = trial.value();
-        try_point(worker, &x, Tolerance::Loose);
         priorities
             .iter_mut()
             .zip(is_fixed)

@@ -19,6 +19,7 @@ const MAX_ITERATION_WORK: Work = 500_000_000;
 const TOLERANCE: f64 = 1e-10;
 /// The first barrier parameter: a small one keeps to the basin of the start.
 const NEAR_BARRIER: f64 = 1e-4;
+const RELAXED_BARRIER: f64 = 1e-2;
 /// A random start in a wide interval is within this many times the size of its variable.
 const WIDE_REACH: f64 = 10.0;
 
@@ -58,7 +59,7 @@ pub(crate) fn descend(worker: &mut Worker, start: Start) -> bool {
     if start == Start::Best {
         options = options.with_first_barrier(NEAR_BARRIER);
     } else if start == Start::Relaxed {
-        options = options.with_first_barrier(knob!("BAR", 0.01));
+        options = options.with_first_barrier(RELAXED_BARRIER);
     }
     let bounds = if start == Start::RelaxedWithin { node } else { model.bounds() };
     let local =

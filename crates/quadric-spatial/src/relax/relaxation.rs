@@ -126,10 +126,6 @@ impl Relaxation {
         self.goal.iter().try_for_each(|&(column, cost)| self.lp.set_cost(column, cost))
     }
 
-    pub fn cuts(&self) -> usize {
-        self.cuts.len()
-    }
-
     pub fn has(&self, cut: &Cut, formulation: &Formulation) -> bool {
         cut.slot(formulation).is_some_and(|slot| self.is_present.get(slot) == Some(&true))
     }
