@@ -27,7 +27,14 @@ impl Method for OneRow {
         let root_work =
             (free_variables(model) as Work).saturating_pow(3).saturating_mul(WORK_PER_CUBE);
         let (role, is_certified) = (Role::Direct, false);
-        Some(Prospect { role, root_work, kept_bytes, working_bytes, is_certified })
+        Some(Prospect {
+            role,
+            first_work: None,
+            root_work,
+            kept_bytes,
+            working_bytes,
+            is_certified,
+        })
     }
 
     fn start<'a>(&self, block: Block<'a>, _: Option<Frontier>) -> Box<dyn Search + 'a> {

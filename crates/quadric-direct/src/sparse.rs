@@ -22,6 +22,7 @@ pub(crate) fn prospect(model: &Model) -> Option<Prospect> {
     let is_sparse = terms as f64 <= MAX_DENSITY * size as f64 * (size + rows.len()) as f64;
     (size >= MIN_VARIABLES && is_sparse).then_some(Prospect {
         role: Role::Direct,
+        first_work: None,
         root_work: WORK_PER_TERM * terms as Work,
         kept_bytes: 0,
         working_bytes: 0,

@@ -1,6 +1,6 @@
 //! The status, the point and the bound that the blocks add up to.
 
-use quadric_core::Gap;
+use quadric_core::{Gap, Stop};
 use quadric_model::{Constraint, Evidence, Solution, SolveError, Status};
 
 use quadric_method::{Cause, Halt, Point};
@@ -51,7 +51,7 @@ impl Findings<'_, '_> {
         if self.certified_bound() < bound {
             solution.warnings.push(UNCERTIFIED.into());
         }
-        if matches!(status, Status::Stopped(_))
+        if matches!(status, Status::Stopped(stop) if stop != Stop::StepLimit)
             && self.blocks.iter().any(Contest::holds_back_favourite)
         {
             solution.warnings.push(HELD_BACK.into());

@@ -84,15 +84,23 @@ impl<'a> Contest<'a> {
         }
         let is_wider = |widest| self.known.tolerance(turn.gap) > self.known.tolerance(widest);
         self.widest = self.widest.filter(|&widest| !is_wider(widest)).or(Some(turn.gap));
-        let mut left = turn.work;
-        while let Some((index, work)) =
-            schedule::next(&self.entrants, self.known.best_value()).filter(|_| left > 0)
-        {
+        let (mut left, mut stand_in) = (turn.work, None);
+        while left > 0 {
+            let due = || schedule::next(&self.entrants, self.known.best_value());
+            let Some((index, work)) = stand_in.take().or_else(due) else { break };
             let before = self.entrants[index].account().work;
             let outcome = self.run(index, &Turn { work: work.min(left), ..*turn }, save);
             let spent: Work = self.entrants[index].account().work.saturating_sub(before);
             (left, self.work) =
                 (left.saturating_sub(spent.max(1)), self.work.saturating_add(spent));
+            if outcome == Err(Stop::StepLimit.into()) && self.nodes() == 0 {
+                // With no node allowed, another method may still have a step that needs none.
+                stand_in =
+                    self.entrants.iter().position(Entrant::is_untried).map(|other| (other, 1));
+                if stand_in.is_some() {
+                    continue;
+                }
+            }
             // A deferred method runs only when the certificate can get no further.
             self.is_past_certificate |= self.entrants[index].is_deferred;
             self.take(index, outcome, turn.gap)?;

@@ -80,6 +80,11 @@ impl<'a> Entrant<'a> {
         !self.is_too_large && !matches!(self.state, State::Done)
     }
 
+    /// Whether it could go next, and has had no turn.
+    pub fn is_untried(&self) -> bool {
+        self.is_live() && !self.is_deferred && self.history.is_empty()
+    }
+
     pub fn account(&self) -> Account {
         self.history.last().copied().unwrap_or_default()
     }

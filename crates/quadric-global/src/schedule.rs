@@ -66,12 +66,15 @@ fn standings(entrants: &[Entrant], best: f64) -> Vec<Standing> {
         // Two infinite gaps, or two that are zero, make a NaN and so no penalty.
         let lag = projected_gap(entrant, best).map_or(1.0, |gap| (gap / narrowest).max(1.0));
         let work = entrant.account().work as f64;
+        let first = entrant.prospect.first_work.filter(|_| entrant.history.is_empty());
         Standing {
             index,
             tier: u8::from(is_tree) + u8::from(entrant.is_deferred),
             odds: guess / (lag * lag).min(MAX_PENALTY),
             work,
-            turn: (TURN_GROWTH * work).max(entrant.prospect.root_work as f64 - work).max(MIN_TURN),
+            turn: (TURN_GROWTH * work)
+                .max(first.unwrap_or(entrant.prospect.root_work) as f64 - work)
+                .max(MIN_TURN),
         }
     };
     let mut standings: Vec<Standing> = live().map(standing).collect();

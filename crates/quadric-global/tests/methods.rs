@@ -15,6 +15,7 @@ use quadric_model::{
 const TOY: Route = Route::OneRow;
 const TREE: Prospect = Prospect {
     role: Role::Tree { odds: 1.0 },
+    first_work: None,
     root_work: 1,
     kept_bytes: 0,
     working_bytes: 0,

@@ -12,6 +12,7 @@ const ROOT_ITERATIONS: f64 = 100.0;
 const ROOT_CUTS: f64 = 3.0;
 /// The steps of descent that the two bounds of a variable take.
 const SUPPORT_ITERATIONS: u64 = 40;
+const DESCENT_ITERATIONS: u64 = 60;
 
 /// The size of a dense program.
 #[derive(Clone, Copy)]
@@ -33,6 +34,13 @@ impl Size {
 
     pub fn root(self) -> Work {
         (ROOT_ITERATIONS * self.interior_iteration(ROOT_CUTS * self.order)) as Work
+    }
+
+    /// Under linear rows, one descent settles any objective that is convex on them. Under other rows,
+    /// the enclosure alone may take as long as a root.
+    pub fn first_descent(self) -> Option<Work> {
+        (self.quadratic_rows == 0.0)
+            .then(|| self.enclosure(false) + self.descent(DESCENT_ITERATIONS))
     }
 
     /// A few changes of coordinates and, if it `is_thorough`, a convex program for each bound.

@@ -16,8 +16,15 @@ pub struct Lifted;
 impl Method for Lifted {
     fn assess(&self, block: &Block, _: usize) -> Option<Prospect> {
         let (kept_bytes, working_bytes) = dense_bytes(block.model());
-        let (role, root_work) = (Role::Tree { odds: 1.0 }, Size::of(block.model()).root());
-        Some(Prospect { role, root_work, kept_bytes, working_bytes, is_certified: true })
+        let (role, size) = (Role::Tree { odds: 1.0 }, Size::of(block.model()));
+        Some(Prospect {
+            role,
+            first_work: size.first_descent(),
+            root_work: size.root(),
+            kept_bytes,
+            working_bytes,
+            is_certified: true,
+        })
     }
 
     fn start<'a>(&self, block: Block<'a>, earlier: Option<Frontier>) -> Box<dyn Search + 'a> {

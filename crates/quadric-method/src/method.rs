@@ -47,7 +47,9 @@ pub trait Method: Send + Sync + RefUnwindSafe {
 #[derive(Clone, Copy, Debug)]
 pub struct Prospect {
     pub role: Role,
-    /// The work up to a first bound.
+    /// The work of a first step, if that is far less than a root and may settle the block.
+    pub first_work: Option<Work>,
+    /// The work up to a first bound that the method can be judged by.
     pub root_work: Work,
     /// The bytes that a search holds between its turns, open nodes aside.
     pub kept_bytes: usize,

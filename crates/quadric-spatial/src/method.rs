@@ -74,6 +74,8 @@ impl BranchAndCut<'_> {
         };
         let mut root = Root::new(self.block, &orderings, self.witness)?;
         (root.account.nodes, root.account.work) = (nodes, root.account.work + work);
+        // Planes that all its regions share may be branchings, and the rest is then closed.
+        root.dropped = self.earlier.as_ref().map_or(f64::INFINITY, |earlier| earlier.closed_bound);
         (self.orderings, self.root) = (orderings, Some(root));
         Ok(())
     }

@@ -11,17 +11,31 @@ const WORK_PER_ENTRY: Work = 3000;
 /// A function with more products than this for each of their variables is dense. Envelopes of single
 /// products then lose much that a semidefinite relaxation keeps.
 const DENSE: f64 = 1.4;
-const SPARSE_ODDS: f64 = 8.0;
 const DENSE_ODDS: f64 = 1.0 / 40.0;
+/// The pivots of a dense relaxation, and their cost, both grow with its products.
+const WORK_PER_DENSE_PAIR: Work = 100;
+const MAX_DENSE_PIVOTS: Work = 10_000;
+/// Against the lifted method, on a sparse block with quadratic rows and on one without.
+const SPARSE_ODDS: f64 = 10.0;
+const LINEAR_ROWS_ODDS: f64 = 3.0;
 
 pub(crate) fn prospect(model: &Model) -> Prospect {
     let functions = || model.rows().iter().map(|row| row.function()).chain([model.objective()]);
     let terms = functions().map(|function| function.linear().len() + function.products().len());
     let entries = model.bounds().len() + model.rows().len() + terms.sum::<usize>();
-    let is_dense = functions().any(is_dense);
+    let dense =
+        functions().filter(|function| is_dense(function)).map(|function| function.products().len());
+    let dense = dense.max().unwrap_or(0) as Work;
+    let odds = match model.rows().iter().all(|row| row.function().is_affine()) {
+        _ if dense > 0 => DENSE_ODDS,
+        true => LINEAR_ROWS_ODDS,
+        false => SPARSE_ODDS,
+    };
     Prospect {
-        role: Role::Tree { odds: if is_dense { DENSE_ODDS } else { SPARSE_ODDS } },
-        root_work: WORK_PER_ENTRY * entries as Work,
+        role: Role::Tree { odds },
+        first_work: None,
+        root_work: WORK_PER_ENTRY * entries as Work
+            + WORK_PER_DENSE_PAIR * dense * dense.min(MAX_DENSE_PIVOTS),
         kept_bytes: BYTES_PER_ENTRY * entries,
         working_bytes: 0,
         is_certified: false,

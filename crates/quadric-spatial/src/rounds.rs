@@ -38,7 +38,7 @@ pub(crate) fn relax(worker: &mut Worker, effort: Effort) -> Result<Solved, Halt>
             break;
         }
         let is_convex = solved.verdict == Verdict::Optimal && !has_candidates(worker);
-        let is_spent = round >= effort.rounds && !is_convex;
+        let is_spent = (round >= effort.rounds && !is_convex) || worker.work() >= worker.work_limit;
         let found = match solved.verdict {
             _ if is_spent => break,
             Verdict::Unbounded if round >= MAX_RAY_ROUNDS => break,

@@ -64,6 +64,9 @@ impl NodeSolver<'_, '_, '_> {
         if self.is_pruned() {
             return Ok(Fate::Pruned);
         }
+        if self.worker.only_rounding_keeps(self.bound) {
+            return Ok(Fate::Abandoned(Cause::Rounding));
+        }
         let Some(solved) = self.tighten(solved)? else { return Ok(Fate::Pruned) };
         self.worker.budget.check()?;
         self.split(solved)

@@ -64,6 +64,11 @@ pub(crate) struct Worker<'a, 'b> {
     /// The value to beat, and the point that has it, if it was found here.
     pub best_value: f64,
     pub best: Option<Point>,
+    /// The least value of the points that met every row to a share of its terms, and that the model
+    /// refused. An equation with huge terms may have no solution in doubles.
+    pub refused_value: f64,
+    /// Rounds of cuts end once its work reaches this.
+    pub work_limit: Work,
     /// The work that no tool counts.
     pub own_work: Work,
 }
@@ -82,8 +87,19 @@ impl<'a, 'b> Worker<'a, 'b> {
         (tools.relaxation.work, tools.trial.work, tools.propagator.work) = (0, 0, 0);
         let domain =
             Domain::new(&common.formulation, &common.scales, &common.bounds, common.witness);
-        let mut worker =
-            Self { common, tools, domain, budget, rng, gap, best_value, best: None, own_work: 0 };
+        let mut worker = Self {
+            common,
+            tools,
+            domain,
+            budget,
+            rng,
+            gap,
+            best_value,
+            best: None,
+            refused_value: f64::INFINITY,
+            work_limit: Work::MAX,
+            own_work: 0,
+        };
         worker.set_cutoff();
         worker
     }
@@ -110,6 +126,11 @@ impl<'a, 'b> Worker<'a, 'b> {
 
     pub fn prunes(&self, bound: f64) -> bool {
         self.gap.is_closed(self.best_value, bound)
+    }
+
+    /// Whether a point that the model refused would have pruned `bound`.
+    pub fn only_rounding_keeps(&self, bound: f64) -> bool {
+        self.refused_value.is_finite() && self.gap.is_closed(self.refused_value, bound)
     }
 
     /// How far `bound` is from pruning. Without a point, its own size stands in.

@@ -1,4 +1,4 @@
-//! Files of format version 1, as they were first written. Every release must open them, whole.
+//! Files of each format version, as they were first written. Every release must open them, whole.
 
 mod common;
 
@@ -8,6 +8,7 @@ use common::*;
 use quadric::*;
 
 const VARIED: &str = include_str!("stored/model.lp");
+const SCATTERING: &str = include_str!("stored/scattering.lp");
 const BRANCHING: &str = include_str!("stored/branching.lp");
 
 #[test]
@@ -40,4 +41,20 @@ fn a_checkpoint_gives_back_its_point_its_bound_and_its_proof() {
     let finished = certified(solver, &model, &one_thread());
     assert_confirmed(&model, &finished);
     assert_eq!(finished.0.status, Status::Optimal);
+}
+
+#[test]
+fn a_checkpoint_of_version_2_gives_back_its_regions() {
+    let (folder, model) = (tempfile::tempdir().unwrap(), io::parse_lp(SCATTERING).unwrap());
+    let (path, stored) =
+        (folder.path().join("search"), include_str!("stored/scattering.checkpoint"));
+    fs::write(&path, stored).unwrap();
+    let solver = Global::new().with_checkpoint(&path);
+
+    let opened = solver.clone().with_route(Route::Spatial).solve(&model, &nodes(0)).unwrap();
+    assert!(opened.objective.unwrap() >= 0.5 - 1e-9);
+    assert!((opened.bound.unwrap() - 1.00594534).abs() < 1e-8);
+    assert_eq!(fs::read_to_string(&path).unwrap(), stored);
+    let finished = solver.solve(&model, &one_thread()).unwrap();
+    assert!(finished.status == Status::Optimal && finished.bound.unwrap() >= 0.5);
 }

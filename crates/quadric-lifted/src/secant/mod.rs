@@ -51,7 +51,7 @@ pub(crate) fn search(
         let (dual, is_feasible) =
             secants.relax(&node.limits, reduced.program_bound(aim), budget)?;
         if is_feasible {
-            finder.offer(secants.polytope.point(), secants.value());
+            finder.offer(&secants.polytope.z, secants.value());
         }
         let bound = reduced.model_bound(dual.level + dual.curvature * enclosed.trace_bound);
         if gap.is_closed(finder.best_value, bound) {
@@ -75,7 +75,7 @@ pub(crate) fn search(
 fn split(node: Node, axis: usize, secants: &Secants, proof: Recorder) -> [Node; 2] {
     let [low, high] = node.limits.ends[axis];
     let share =
-        ((secants.polytope.values()[axis] - low) / (high - low)).clamp(MIN_SHARE, 1.0 - MIN_SHARE);
+        ((secants.polytope.values[axis] - low) / (high - low)).clamp(MIN_SHARE, 1.0 - MIN_SHARE);
     let cut = low + share * (high - low);
     if proof.is_recording() {
         let form = [&[-cut], secants.polytope.axis(axis)].concat();

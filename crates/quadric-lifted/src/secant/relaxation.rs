@@ -120,17 +120,15 @@ impl Secants {
 
     /// The objective at the point.
     pub fn value(&self) -> f64 {
-        let squares = self
-            .squares
-            .iter()
-            .map(|&(axis, weight)| weight * self.polytope.values()[axis].powi(2));
-        dot(&self.slope, self.polytope.point()) - squares.sum::<f64>()
+        let squares =
+            self.squares.iter().map(|&(axis, weight)| weight * self.polytope.values[axis].powi(2));
+        dot(&self.slope, &self.polytope.z) - squares.sum::<f64>()
     }
 
     /// The axis whose secant is furthest below its square at the point.
     pub fn worst_axis(&self, limits: &Limits) -> Option<usize> {
         let errors = self.squares.iter().map(|&(axis, weight)| {
-            let ([low, high], value) = (limits.ends[axis], self.polytope.values()[axis]);
+            let ([low, high], value) = (limits.ends[axis], self.polytope.values[axis]);
             (weight * (value - low) * (high - value), axis)
         });
         errors.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|worst| worst.0 > 0.0).map(|worst| worst.1)

@@ -31,7 +31,7 @@ pub(crate) fn try_point(worker: &mut Worker, x: &[f64], tolerance: Tolerance) ->
         Tolerance::Loose => LOOSE,
     };
     let size = |i: usize| x[i].abs().max(scales.floor(i));
-    let holds = |row: &Row| {
+    let holds_to = |row: &Row, share: f64| {
         let linear = row.function().linear().map(|(i, a)| a.abs() * size(i));
         let products = row.function().products().map(|(i, j, a)| a.abs() * size(i) * size(j));
         let violation = row.violation(&x);
@@ -39,8 +39,16 @@ pub(crate) fn try_point(worker: &mut Worker, x: &[f64], tolerance: Tolerance) ->
     };
     worker.own_work +=
         WORK_PER_TERM * (x.len() + formulation.objective.len() + formulation.terms.len()) as Work;
+    let value = model.objective().value(&x);
     // Quadratic rows tend to come last, and are the likelier to fail.
-    let is_promising =
-        model.objective().value(&x) < worker.best_value && model.rows().iter().rev().all(holds);
-    is_promising && Point::checked(block.problem, x).is_some_and(|point| worker.offer(point))
+    if !(value < worker.best_value && model.rows().iter().rev().all(|row| holds_to(row, share))) {
+        return false;
+    }
+    let is_exact = matches!(tolerance, Tolerance::Strict)
+        || model.rows().iter().all(|row| holds_to(row, STRICT));
+    let point = Point::checked(block.problem, x);
+    if point.is_none() && is_exact {
+        worker.refused_value = worker.refused_value.min(value);
+    }
+    point.is_some_and(|point| worker.offer(point))
 }

@@ -13,16 +13,15 @@ use crate::worker::Worker;
 /// Each program fixes the factors that the last one left free, while that finds better points.
 const MAX_ALTERNATIONS: usize = 6;
 const MIN_GAIN: f64 = 1e-5;
+/// The share of the covers that go by the span.
+const SPAN_CHANCE: f64 = 0.6;
+/// A row that misses by more than this share of its terms is broken.
+const BROKEN: f64 = 1e-6;
 
 /// Starts from the values `x` of the columns. Returns a ray if a program has one that the block has too.
 pub(crate) fn fix_cover(worker: &mut Worker, mut x: Vec<f64>) -> Result<Option<Witness>, Halt> {
     let (common, formulation) = (worker.common, &worker.common.formulation);
-    let degree = |factor: usize| formulation.terms_of[factor].len() as f64;
-    let mut priorities: Vec<f64> =
-        (0..formulation.factors()).map(|j| degree(j) * worker.rng.random_range(0.5..1.5)).collect();
-    if worker.rng.random() {
-        priorities.iter_mut().for_each(|priority| *priority = -*priority);
-    }
+    let mut priorities = priorities(worker, &x);
     let mut value = f64::INFINITY;
     for alternation in 0..MAX_ALTERNATIONS {
         let is_fixed = cover(worker, &priorities);
@@ -57,6 +56,27 @@ pub(crate) fn fix_cover(worker: &mut Worker, mut x: Vec<f64>) -> Result<Option<W
             .for_each(|(priority, was)| *priority = priority.abs() * if was { -1.0 } else { 1.0 });
     }
     Ok(None)
+}
+
+/// How gladly each factor is fixed at `x`. Shares and concentrations have narrower spans than flows,
+/// so going by the span fixes factors of one kind all over a network. Going by the degree fixes few.
+fn priorities(worker: &mut Worker, x: &[f64]) -> Vec<f64> {
+    let (formulation, scales) = (&worker.common.formulation, &worker.common.scales);
+    let by_span = worker.rng.random_bool(SPAN_CHANCE);
+    let mut priority = |j: usize| {
+        let base =
+            if by_span { scales.span(j).recip() } else { formulation.terms_of[j].len() as f64 };
+        base * worker.rng.random_range(0.5..1.5)
+    };
+    let mut priorities: Vec<f64> = (0..formulation.factors()).map(&mut priority).collect();
+    // A row that is broken at `x` needs some of its factors left free.
+    for row in &formulation.rows {
+        let (violation, size) = row.violation(x);
+        for &(column, _) in row.entries.iter().filter(|_| violation > BROKEN * (1.0 + size)) {
+            priorities.get_mut(column).into_iter().for_each(|priority| *priority = -priority.abs());
+        }
+    }
+    priorities
 }
 
 /// The factors to fix: all but an independent set, which is grown from the lowest priority up.

@@ -40,6 +40,11 @@ pub(super) fn look_for_points(
     Ok(Outcome::Paused)
 }
 
+/// A point that costs only a small linear program or two. In a network it is the one with no flow.
+pub(super) fn cover_origin(worker: &mut Worker) -> Result<(), Halt> {
+    fix_cover(worker, origin(worker)).map(drop)
+}
+
 /// With no relaxation to go by, until there is one point.
 pub(super) fn find_first_point(worker: &mut Worker) -> Result<(), Halt> {
     try_point(worker, &origin(worker), Tolerance::Strict);

@@ -125,16 +125,20 @@ impl<'a> Root<'a> {
 
     fn run_round(&mut self, turn: &Turn, known: &mut Knowledge) -> Result<Outcome, Halt> {
         let (before, stream) = (self.account.bound, FIRST_STREAM + self.rounds);
-        let worker = Worker::new(
+        let mut worker = Worker::new(
             &self.common,
             &mut self.tools,
             (turn.gap, turn.budget),
             known.best_value(),
             stream,
         );
+        worker.work_limit = turn.work.max(ROUND_WORK_LIMITS.0);
+        let allowed = worker.work_limit;
         let mut round =
             Round { worker, bound: before, rules: Vec::new(), is_thorough: self.is_thorough };
-        let work = (ROUND_WORK * self.first_work).clamp(ROUND_WORK_LIMITS.0, ROUND_WORK_LIMITS.1);
+        let work = (ROUND_WORK * self.first_work)
+            .clamp(ROUND_WORK_LIMITS.0, ROUND_WORK_LIMITS.1)
+            .min(allowed);
         let outcome = match self.rounds {
             0 => round.first(),
             number => round.next(known.best(), work, number == 1),

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use quadric_method::{Cause, Halt, Outcome, Point, Work};
 
-use super::points::{find_first_point, look_for_points};
+use super::points::{cover_origin, find_first_point, look_for_points};
 use crate::heuristics::{Start, descend};
 use crate::obbt::{tighten_by_optimisation, tighten_by_reduced_costs};
 use crate::propagate::Rule;
@@ -18,7 +18,7 @@ const EFFORT: Effort =
 const FIRST_EFFORT: Effort = Effort { rounds: 8, ..EFFORT };
 /// Cycles and minors stay on below the root if they closed this share of its shortfall.
 const THOROUGH_GAIN: f64 = 0.15;
-/// With more columns than this a relaxation is slow. A point is looked for before it, and envelopes
+/// With more columns than this a relaxation is slow. A quick point is looked for before it, and envelopes
 /// are added only once they are violated.
 const MANY_COLUMNS: usize = 3000;
 
@@ -38,7 +38,7 @@ impl Round<'_, '_> {
             return Ok(self.conclude_empty());
         }
         if self.is_large() {
-            find_first_point(&mut self.worker)?;
+            cover_origin(&mut self.worker)?;
         }
         self.add_envelopes();
         let verdict = self.relax(FIRST_EFFORT)?;
