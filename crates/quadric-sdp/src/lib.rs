@@ -1,5 +1,7 @@
 #![doc = include_str!("../README.md")]
 
+#[doc(hidden)]
+pub mod cliques;
 mod constraints;
 mod dual;
 mod interior;
