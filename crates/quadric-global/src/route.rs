@@ -6,7 +6,7 @@ use std::sync::Arc;
 use quadric_direct::{OneRow, SparseBall, SparseConvex};
 use quadric_lifted::Lifted;
 use quadric_method::Method;
-use quadric_spatial::Spatial;
+use quadric_spatial::{Cliques, Spatial};
 
 /// A method of the engine. What one leaves unproved goes on to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,14 +22,17 @@ pub enum Route {
     BranchAndCut,
     /// Sparse branch and cut on the bounds of the variables, with linear relaxations.
     Spatial,
+    /// Semidefinite bounds on the cliques of a sparse network, with tightening and branching.
+    Cliques,
 }
 
-const NAMES: [(Route, &str); 5] = [
+const NAMES: [(Route, &str); 6] = [
     (Route::SparseTrustRegion, "sparse_trust_region"),
     (Route::SparseConvex, "sparse_convex"),
     (Route::OneRow, "one_row"),
     (Route::BranchAndCut, "branch_and_cut"),
     (Route::Spatial, "spatial"),
+    (Route::Cliques, "cliques"),
 ];
 
 impl Route {
@@ -57,6 +60,7 @@ impl Default for Methods {
             (Route::OneRow, Arc::new(OneRow)),
             (Route::BranchAndCut, Arc::new(Lifted)),
             (Route::Spatial, Arc::new(Spatial::default())),
+            (Route::Cliques, Arc::new(Cliques)),
         ])
     }
 }

@@ -98,6 +98,9 @@ impl Lines {
         for plane in &open.planes {
             let terms = plane.linear().map(|(i, a)| format!("{i} {a:e}"));
             self.add(&format!("plane {:e}", plane.constant()), terms);
+            if !plane.is_affine() {
+                self.add("products", plane.products().map(|(i, j, a)| format!("{i} {j} {a:e}")));
+            }
         }
         for region in &open.regions {
             let planes = region.planes.iter().map(|k| format!("plane {k}"));
@@ -175,6 +178,12 @@ fn parse_line(mut words: Words, Contents { records, proof }: &mut Contents) -> O
             let terms = words.all(|words| Some((words.below(size)?, words.finite()?)))?;
             terms.into_iter().for_each(|(i, coefficient)| plane.add_linear(i, coefficient));
             open.planes.push(plane);
+        }
+        "products" => {
+            let plane = open.planes.last_mut()?;
+            let term =
+                |words: &mut Words| Some((words.below(size)?, words.below(size)?, words.finite()?));
+            words.all(term)?.into_iter().for_each(|(i, j, a)| plane.add_product(i, j, a));
         }
         "open" => open.regions.push(parse_region(words, size, open.planes.len())?),
         _ => return None,
