@@ -113,6 +113,22 @@ fn a_grid_that_cannot_serve_its_load_is_infeasible() {
 }
 
 #[test]
+fn slacks_with_no_upper_bound_leave_a_bound() {
+    let (mut model, mut objective) = (Model::builder(), Quadratic::default());
+    let x: Vec<_> = (0..16).map(|i| model.variable(format!("x{i}"), 0.0..=1.0)).collect();
+    for (k, pair) in x.windows(2).enumerate() {
+        let [over, under] =
+            ["over", "under"].map(|name| model.variable(format!("{name}{k}"), 0.0..));
+        model.row("", (pair[0] - pair[1]) * (pair[0] - pair[1]) - over + under, 2.0);
+        objective = objective + over + under;
+    }
+    model.minimise(objective);
+    let solution = solve(Route::Cliques, &model.build().unwrap(), &options());
+    assert_eq!(solution.status, Status::Optimal);
+    assert!((15.0 - 1e-3..=15.0).contains(&solution.bound.unwrap()));
+}
+
+#[test]
 fn threads_do_not_change_the_result() {
     for model in [frustrated(0), frustrated(1), band(1)] {
         let [one, three] =

@@ -4,7 +4,7 @@ use quadric_core::Budget;
 use quadric_local::interior::Interior;
 use quadric_method::{
     Abandoned, Account, Block, Frontier, Halt, Knowledge, Method, Outcome, Prospect, Search,
-    Snapshot, Turn, grow,
+    Snapshot, Turn, Work, grow,
 };
 use quadric_model::{Interval, Model};
 use quadric_presolve::propagate::implied_bounds;
@@ -20,6 +20,9 @@ use super::relaxation::Relaxation;
 use super::stored::Store;
 use super::visit::Visitor;
 use crate::interval::Span;
+
+/// A bound, a centre and a round of probes take about so many iterations.
+const VISIT_ITERATIONS: Work = 300;
 
 /// Branch and bound with semidefinite bounds on the cliques of a sparse network.
 #[derive(Default)]
@@ -44,6 +47,8 @@ pub(super) struct Network<'a> {
     pub relaxation: Relaxation,
     pub analysis: Analysis,
     local: Option<Interior<'a>>,
+    /// A visit cannot be paused, so one is charged in advance. Large cliques then wait their turn.
+    visit_work: Work,
 }
 
 impl<'a> Network<'a> {
@@ -64,8 +69,9 @@ impl<'a> Network<'a> {
         let Some(analysis) = Analysis::new(&program, budget.remaining(0).memory()) else {
             return Ok(None);
         };
+        let visit_work = VISIT_ITERATIONS.saturating_mul(analysis.work(&program));
         let local = Interior::new(model).ok();
-        Ok(Some(Self { model, lifting, bounds, relaxation, analysis, local }))
+        Ok(Some(Self { model, lifting, bounds, relaxation, analysis, local, visit_work }))
     }
 
     pub fn geometry(&self) -> Result<Box<dyn Geometry + '_>, Halt> {
@@ -97,20 +103,22 @@ struct NetworkSearch<'a> {
 }
 
 impl NetworkSearch<'_> {
-    fn begin(&mut self, budget: &Budget) -> Result<(), Halt> {
+    fn begin(&mut self, budget: &Budget) -> Result<Outcome, Halt> {
         budget.check_steps(0)?;
-        let Some(network) = Network::new(self.block.model(), budget)? else { return Ok(()) };
+        let Some(network) = Network::new(self.block.model(), budget)? else {
+            return Ok(Outcome::Ended(None));
+        };
         let open = self.earlier.take().unwrap_or_else(|| Frontier::whole(f64::NEG_INFINITY));
         let tree = network.store(&*network.geometry()?).restore(&open);
         self.started = Some((network, tree));
-        Ok(())
+        Ok(Outcome::Paused)
     }
 }
 
 impl Search for NetworkSearch<'_> {
     fn advance(&mut self, turn: &Turn, known: &mut Knowledge) -> Result<Outcome, Halt> {
         if self.started.is_none() {
-            self.begin(turn.budget)?;
+            return self.begin(turn.budget);
         }
         let Self { block, started: Some((network, tree)), abandoned, .. } = self else {
             return Ok(Outcome::Ended(None));
@@ -155,6 +163,11 @@ impl Search for NetworkSearch<'_> {
         let Some((network, tree)) = &self.started else { return Account::default() };
         let open = tree.open().map(|(_, node)| Node::bytes(node)).sum::<usize>();
         let tree_bytes = open + network.analysis.bytes();
-        Account { nodes: tree.nodes(), work: tree.work(), tree_bytes, bound: tree.bound() }
+        Account {
+            nodes: tree.nodes(),
+            work: tree.work().saturating_add(network.visit_work),
+            tree_bytes,
+            bound: tree.bound(),
+        }
     }
 }

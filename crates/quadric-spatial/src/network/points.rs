@@ -4,10 +4,12 @@ use quadric_core::Budget;
 use quadric_local::interior::{Interior, Options, Status};
 use quadric_method::{Block, Point, Work};
 
-/// Most runs that converge take under a third of these.
-const ITERATIONS: u64 = 150;
-/// A small first barrier keeps to the basin of the start.
-const FIRST_BARRIER: f64 = 0.01;
+/// Most runs that converge take under a third of these, even on thousands of buses.
+const ITERATIONS: u64 = 300;
+/// The first barrier parameter. A small one keeps to the basin of the start, and a large one
+/// converges more surely.
+pub(super) const NEAR_BARRIER: f64 = 0.01;
+pub(super) const SURE_BARRIER: f64 = 1.0;
 /// A run that has not converged must meet the rows this well, lest it gain from their tolerance.
 const MAX_VIOLATION: f64 = 1e-9;
 
@@ -16,9 +18,10 @@ pub(super) fn descend(
     block: Block,
     local: &Interior,
     start: &[f64],
+    barrier: f64,
     budget: &Budget,
 ) -> (Option<Point>, Work) {
-    let options = Options::default().with_iterations(ITERATIONS).with_first_barrier(FIRST_BARRIER);
+    let options = Options::default().with_iterations(ITERATIONS).with_first_barrier(barrier);
     let Ok(found) = local.clone().minimise(start, block.model().bounds(), &options, budget) else {
         return (None, 0);
     };

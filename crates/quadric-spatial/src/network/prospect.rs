@@ -9,10 +9,13 @@ use super::survey::{functions, lifted_variables, products};
 /// The program, its analysis and the local method, for each term and variable. Large cliques take
 /// more, which the search checks once it knows them.
 const BYTES_PER_ENTRY: usize = 2000;
-const WORK_PER_ENTRY: Work = 5000;
+/// The first visit, likewise. Real cliques are larger, and have far more cuts.
+const COMPLEX_WORK: Work = 12_000;
+const REAL_WORK: Work = 150_000;
 /// Linear relaxations do not close the gap of a Hermitian network, and this one seldom leaves 1%.
 const COMPLEX_ODDS: f64 = 4000.0;
-const REAL_ODDS: f64 = 0.1;
+/// Elsewhere it is seldom the quickest, but it bounds models that are too large for the dense method.
+const REAL_ODDS: f64 = 0.05;
 /// The dense method is the better one for fewer real variables than this.
 const MIN_REAL_VARIABLES: usize = 16;
 /// A graph with more edges than this for each vertex has no small cliques.
@@ -34,10 +37,10 @@ pub(super) fn prospect(model: &Model) -> Option<Prospect> {
     edges.dedup();
     let is_sparse =
         |parts: usize| !edges.is_empty() && edges.len() <= parts * MAX_EDGES_PER_VERTEX * lifted;
-    let odds = if is_sparse(2) && phasors(model, &is_lifted).is_some() {
-        COMPLEX_ODDS
+    let (odds, work) = if is_sparse(2) && phasors(model, &is_lifted).is_some() {
+        (COMPLEX_ODDS, COMPLEX_WORK)
     } else if is_sparse(1) && lifted >= MIN_REAL_VARIABLES {
-        REAL_ODDS
+        (REAL_ODDS, REAL_WORK)
     } else {
         return None;
     };
@@ -46,7 +49,7 @@ pub(super) fn prospect(model: &Model) -> Option<Prospect> {
     let entries = is_lifted.len() + sizes.sum::<usize>();
     Some(Prospect {
         role: Role::Tree { odds },
-        root_work: WORK_PER_ENTRY * entries as Work,
+        root_work: work * entries as Work,
         kept_bytes: BYTES_PER_ENTRY * entries,
         working_bytes: 0,
         is_certified: false,

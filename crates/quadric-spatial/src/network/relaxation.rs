@@ -7,7 +7,7 @@ use quadric_sdp::cliques::{Affine, Program};
 use super::geometry::Geometry;
 use super::lifting::{DATA_ROUNDING, Lifting, collected, rounded, scaled};
 use super::survey::products;
-use crate::interval::{Span, WHOLE, between, square, up};
+use crate::interval::{Span, WHOLE, between, square};
 
 /// A longer inequality becomes an equality with a slack, which keeps the Newton matrix sparse.
 const MAX_ROW_TERMS: usize = 12;
@@ -235,8 +235,17 @@ impl<'a> Builder<'a> {
     }
 
     fn add_slack(&mut self, mut function: Affine, range: Interval) -> usize {
-        let size = up(2.0 * (function.size(&self.sizes) + function.error)).max(f64::MIN_POSITIVE);
-        let slack = self.add_column(range.meet(between(-size, size)).unwrap_or(range));
+        // Each end that can be finite must be, or the least reduced cost would void the bound.
+        let (mut reach, mut size) = (Interval::from(function.constant), function.constant.abs());
+        for &(column, a) in &function.terms {
+            let within = between(-self.sizes[column], self.sizes[column]);
+            let term = within.meet(self.program.bounds[column]).unwrap_or(within).scaled(a);
+            reach = between(reach.lower + term.lower, reach.upper + term.upper);
+            size += term.finite_magnitude();
+        }
+        let room = function.error + if size > 0.0 { size } else { 1.0 };
+        let reach = between(reach.lower - room, reach.upper + room);
+        let slack = self.add_column(range.meet(reach).unwrap_or(range));
         function.terms.push((slack, -1.0));
         self.program.equalities.push(function);
         slack

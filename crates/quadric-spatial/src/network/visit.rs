@@ -7,7 +7,7 @@ use quadric_tree::{Brancher, Expansion, Visit};
 
 use super::geometry::{Geometry, Side};
 use super::node::{NetworkTree, Node};
-use super::points::descend;
+use super::points::{NEAR_BARRIER, SURE_BARRIER, descend};
 use super::probe::{Finding, Prober};
 use super::relaxation::Relaxation;
 use crate::interval::Span;
@@ -157,9 +157,19 @@ impl Stay<'_> {
             block.model().bounds().iter().map(|bounds| bounds.nearest(0.0)).collect();
         relaxation.variables.iter().for_each(|(i, function)| x[*i] = function.value(y));
         geometry.round(y, &mut x);
-        let (point, work) = descend(block, local, &x, self.visit.budget);
-        self.work += work;
-        self.point = point.filter(|point| point.value < self.visit.best);
+        let barriers = if self.best().is_finite() {
+            &[NEAR_BARRIER][..]
+        } else {
+            &[SURE_BARRIER, NEAR_BARRIER]
+        };
+        for &barrier in barriers {
+            let (point, work) = descend(block, local, &x, barrier, self.visit.budget);
+            self.work += work;
+            self.point = point.filter(|point| point.value < self.visit.best);
+            if self.point.is_some() {
+                break;
+            }
+        }
     }
 
     /// One round of probes, among the points below the cutoff.
