@@ -52,6 +52,11 @@ pub(super) trait Geometry: Sync {
         true
     }
 
+    /// Where a probe sets its wall, given the quantity's value in the relaxation.
+    fn probe_at(&self, _side: Side, value: f64, _limits: Interval) -> f64 {
+        value
+    }
+
     /// What is left of the interval where the wall `at` is at least `least`.
     fn implied(&self, side: Side, at: f64, least: f64, region: &[Interval]) -> Option<Interval>;
 

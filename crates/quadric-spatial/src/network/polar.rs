@@ -157,6 +157,12 @@ impl Geometry for Polar<'_> {
         !is_angle || limits.width() < PI - FUZZ
     }
 
+    /// The sine does not tell an angle from its opposite, so a wide arc needs the cosine first.
+    fn probe_at(&self, side: Side, value: f64, limits: Interval) -> f64 {
+        let is_plain = side.is_upper || self.is_walled(side.quantity, limits);
+        if is_plain { value } else { value - FRAC_PI_2 }
+    }
+
     fn implied(&self, side: Side, at: f64, least: f64, region: &[Interval]) -> Option<Interval> {
         let (limits, sign) = (region[side.quantity], side.inwards());
         // The wall is a size times a distance. This is the size that leaves the distance least.

@@ -63,7 +63,7 @@ impl Prober<'_> {
 
     fn probe(&self, solver: &mut Solver, side: Side) -> Finding {
         let (limits, before) = (self.region[side.quantity], solver.iterations);
-        let at = self.values[side.quantity];
+        let at = self.geometry.probe_at(side, self.values[side.quantity], limits);
         let wall = rounded(self.geometry.wall(side, at), self.sizes);
         let absolute = ACCURACY * limits.width();
         let floor = LEAST_GAIN * limits.width() - (limits.end(side.is_upper) - at).abs();

@@ -1,13 +1,15 @@
 //! Each row, cut and deduction is held against feasible points.
 
-use quadric_core::Limits;
+use quadric_core::{Gap, Limits};
+use quadric_method::{Block, Knowledge, Method, OpenRegion, Outcome, Turn};
 use quadric_model::{Interval, Model, Quadratic};
+use quadric_presolve::Simplified;
 use quadric_sdp::cliques::{Affine, Program};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::geometry::{Geometry, Side};
-use super::method::Network;
+use super::method::{Cliques, Network};
 use super::node::{NetworkTree, Node};
 use super::prospect::prospect;
 use crate::interval::{Span, between};
@@ -187,6 +189,35 @@ fn a_stored_region_comes_back() {
             );
         }
     });
+}
+
+/// With the cutoff held above the best value, the best point must stay in some open region.
+#[test]
+fn the_search_keeps_a_point_below_its_cutoff() {
+    let gap = Gap::default().with_relative(-1e9).with_absolute(-0.5);
+    for (seed, kind) in (0..12).zip(KINDS.into_iter().cycle()) {
+        let (model, _) = planted(kind, &mut ChaCha8Rng::seed_from_u64(seed));
+        let (problem, budget) = (Simplified::unchanged(&model), Limits::default().start());
+        let mut search = Cliques.start(Block::new(&problem), None);
+        let (mut known, turn) = (Knowledge::new(model.bounds(), false), Turn::new(gap, &budget));
+        for _ in 0..10 {
+            let outcome = search.advance(&Turn { work: 1, ..turn }, &mut known);
+            let Some(best) = known.best() else { continue };
+            let (open, slack) = (search.open_regions().unwrap(), 1e-6 * (1.0 + best.value.abs()));
+            let holds = |region: &OpenRegion| {
+                let is_inside = |&k: &usize| open.planes[k].value(&best.x) >= -1e-6;
+                region.bound <= best.value + slack && region.planes.iter().all(is_inside)
+            };
+            // A region of rank one is closed with its own bound.
+            assert!(
+                open.closed_bound <= best.value + slack || open.regions.iter().any(holds),
+                "seed {seed}"
+            );
+            if outcome != Ok(Outcome::Paused) {
+                break;
+            }
+        }
+    }
 }
 
 #[test]
