@@ -8,7 +8,7 @@ use quadric_proof::Name;
 pub struct Frontier {
     /// No point outside the regions is lower than both this and the best point.
     pub closed_bound: f64,
-    /// Affine functions, which regions share.
+    /// Functions that regions share. They are affine, unless the method limits products.
     pub planes: Vec<Quadratic>,
     pub regions: Vec<OpenRegion>,
     /// The digest of the certificate's frame that the regions are nodes of, or zero.
