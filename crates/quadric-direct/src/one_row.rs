@@ -65,7 +65,7 @@ fn solve(problem: &Simplified, budget: &Budget) -> Result<Findings, Halt> {
     Ok((Some(point), solved.bound - noise))
 }
 
-fn sole_row(model: &Model) -> Option<&Row> {
+pub(crate) fn sole_row(model: &Model) -> Option<&Row> {
     let is_point = |range: Interval| range.lower == range.upper;
     let is_unbounded =
         model.bounds().iter().all(|&bounds| is_point(bounds) || bounds == Interval::from(..));

@@ -10,19 +10,26 @@ const MIN_VARIABLES: usize = 200;
 /// A model with more than this share of its possible terms is dense.
 const MAX_DENSITY: f64 = 0.05;
 /// A value and an index for each entry of a factor, and as much again to work in.
-const BYTES_PER_ENTRY: u64 = 32;
+pub(crate) const BYTES_PER_ENTRY: u64 = 32;
 /// Some tens of factorisations, for each term of the model.
 const WORK_PER_TERM: Work = 10_000;
 
+/// The monomials of the objective and the rows.
+pub(crate) fn terms(model: &Model) -> usize {
+    let functions = model.rows().iter().map(|row| row.function()).chain([model.objective()]);
+    functions.map(|function| function.linear().len() + function.products().len()).sum()
+}
+
+pub(crate) fn is_large_and_sparse(model: &Model) -> bool {
+    let (size, rows) = (model.bounds().len(), model.rows().len());
+    size >= MIN_VARIABLES && terms(model) as f64 <= MAX_DENSITY * size as f64 * (size + rows) as f64
+}
+
 /// `None` unless the model is large and sparse. Its factor must be known to fit.
 pub(crate) fn prospect(model: &Model) -> Option<Prospect> {
-    let (size, rows) = (model.bounds().len(), model.rows());
-    let functions = rows.iter().map(|row| row.function()).chain([model.objective()]);
-    let terms: usize = functions.map(|f| f.linear().len() + f.products().len()).sum();
-    let is_sparse = terms as f64 <= MAX_DENSITY * size as f64 * (size + rows.len()) as f64;
-    (size >= MIN_VARIABLES && is_sparse).then_some(Prospect {
+    is_large_and_sparse(model).then(|| Prospect {
         role: Role::Direct,
-        root_work: WORK_PER_TERM * terms as Work,
+        root_work: WORK_PER_TERM * terms(model) as Work,
         kept_bytes: 0,
         working_bytes: 0,
         is_certified: false,

@@ -14,7 +14,7 @@ use quadric_spatial::Spatial;
 pub enum Route {
     /// A sparse objective over one ellipsoid with the variables as its axes.
     SparseTrustRegion,
-    /// A sparse convex objective under linear rows.
+    /// A convex program, whose rows may be quadratic or second-order cones written with squares.
     SparseConvex,
     /// One quadratic row, and beside it only linear equalities.
     OneRow,
