@@ -47,7 +47,8 @@ pub(super) fn prospect(model: &Model) -> Option<Prospect> {
     let sizes =
         functions(model).map(|(function, _)| function.linear().len() + function.products().len());
     let entries = is_lifted.len() + sizes.sum::<usize>();
-    Some(Prospect { first_work: None,
+    Some(Prospect {
+        first_work: None,
         role: Role::Tree { odds },
         root_work: work * entries as Work,
         kept_bytes: BYTES_PER_ENTRY * entries,
