@@ -31,8 +31,6 @@ pub(super) struct Dual<'a> {
 
 pub(super) struct Tangent {
     pub slopes: Vec<CompensatedSum>,
-    /// How far the tangent can fall along each variable.
-    pub falls: Vec<f64>,
     pub bound: f64,
 }
 
@@ -88,6 +86,7 @@ impl<'a> Dual<'a> {
     pub fn tangent(&self) -> Tangent {
         let x: Vec<f64> = self.point.iter().map(|x| x.rounded()).collect();
         let (slopes, sizes) = self.slopes(&x);
+        // How far the tangent can fall along one variable.
         let fall = |i: usize| {
             let (bounds, slope, (size, forgiven)) =
                 (self.program.bounds[i], slopes[i].rounded(), sizes[i]);
@@ -102,16 +101,15 @@ impl<'a> Dual<'a> {
             let fall = down.max(towards(error - slope, bounds.upper - x[i]));
             if fall == f64::NEG_INFINITY { 0.0 } else { fall }
         };
-        let falls: Vec<f64> = (0..x.len()).map(fall).collect();
         let rounding: f64 = sizes.iter().zip(&x).map(|(size, x)| size.0 * x.abs()).sum();
-        let terms = self.height(&x).chain(falls.iter().map(|fall| -fall));
+        let terms = self.height(&x).chain((0..x.len()).map(|i| -fall(i)));
         let lowered = |sum: CompensatedSum, term: f64| {
             sum.plus_product(term, 1.0).plus_product(term.abs(), -ROUNDING)
         };
         let bound = terms.fold(CompensatedSum::new(-FINE_ROUNDING * rounding), lowered).rounded();
         // An infinite fall, or a NaN anywhere, has made it a NaN.
         let bound = if bound.is_finite() { bound } else { f64::NEG_INFINITY };
-        Tangent { slopes, falls, bound }
+        Tangent { slopes, bound }
     }
 
     /// How much the bound would fall if every row were loosened by its tolerance.

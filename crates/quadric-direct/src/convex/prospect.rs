@@ -13,13 +13,17 @@ use super::shape::{Product, Ranges, Side, sides};
 use crate::one_row::sole_row;
 use crate::sparse::{BYTES_PER_ENTRY, is_large_and_sparse, terms};
 
+/// What the solver holds for the smallest of models.
+const FIXED_BYTES: f64 = 1e4;
 /// The factorisations of a typical solve.
 const ITERATIONS: f64 = 20.0;
 /// The solves and the vector work of an iteration, for each term of the model.
 const WORK_PER_TERM: f64 = 100.0;
 /// The root of the dense engine is reckoned at up to 15 times the work of a cone solve. With these
 /// odds it goes first, and the cone solver takes over if its first descent falls short.
-const ODDS: f64 = 1.0 / 20.0;
+const DENSE_ODDS: f64 = 1.0 / 20.0;
+/// Moré's method is direct, and so goes first. With these odds the cone solver is next.
+const ONE_ROW_ODDS: f64 = 100.0;
 /// With fewer variables, the cone solver is the quicker however dense the model is.
 const MIN_DENSE: usize = 8;
 
@@ -32,14 +36,14 @@ pub(super) fn prospect(model: &Model, memory: usize) -> Option<Prospect> {
         return None;
     }
     let is_large = is_large_and_sparse(model);
-    let is_first = is_large || !suits_a_dense_method(model, &sides);
-    if is_first && is_plainly_indefinite(&objective, &sides, model.bounds().len()) {
+    let role = if is_large { Role::Direct } else { role(model, &sides) };
+    if role == Role::Direct && is_plainly_indefinite(&objective, &sides, model.bounds().len()) {
         return None;
     }
     let (entries, work) =
         if is_large { sparse_factor(model, &objective)? } else { dense_factor(model, &sides) };
-    (entries <= (memory as u64 / BYTES_PER_ENTRY) as f64).then(|| Prospect {
-        role: if is_first { Role::Direct } else { Role::Tree { odds: ODDS } },
+    (FIXED_BYTES + entries * BYTES_PER_ENTRY as f64 <= memory as f64).then(|| Prospect {
+        role,
         root_work: (ITERATIONS * (work + WORK_PER_TERM * terms(model) as f64)) as Work,
         kept_bytes: 0,
         working_bytes: 0,
@@ -47,15 +51,21 @@ pub(super) fn prospect(model: &Model, memory: usize) -> Option<Prospect> {
     })
 }
 
-/// Whether Moré's method, or one dense descent within an enclosure, is likely to be quicker.
-fn suits_a_dense_method(model: &Model, sides: &[Side]) -> bool {
+/// It waits where Moré's method, or one dense descent within an enclosure, is likely to be quicker.
+fn role(model: &Model, sides: &[Side]) -> Role {
     let size = model.bounds().len();
     let mut functions = sides.iter().map(|side| side.function).chain([model.objective()]);
     let is_dense = functions.any(|function| function.products().len() > size + size * size / 4);
     let is_boxed = model.bounds().iter().all(|bounds| (bounds.upper - bounds.lower).is_finite());
     let is_enclosed =
         (is_boxed || !sides.is_empty()) && sides.iter().all(|side| side.head.is_none());
-    sole_row(model).is_some() || (size >= MIN_DENSE && is_dense && is_enclosed)
+    if sole_row(model).is_some() {
+        Role::Tree { odds: ONE_ROW_ODDS }
+    } else if size >= MIN_DENSE && is_dense && is_enclosed {
+        Role::Tree { odds: DENSE_ODDS }
+    } else {
+        Role::Direct
+    }
 }
 
 fn is_plainly_indefinite(objective: &Quadratic, sides: &[Side], size: usize) -> bool {

@@ -35,8 +35,10 @@ pub(super) fn could_be_squares(function: &Quadratic, size: usize) -> bool {
     head(function, 1.0, &mut vec![0.0; size]) == Some(None)
 }
 
-/// The quadratic rows, or `None` if one is plainly not convex.
+/// The quadratic rows, or `None` if one is plainly not convex or there is no variable.
 pub(super) fn sides(model: &Model) -> Option<Vec<Side<'_>>> {
+    // Clarabel cannot factor an empty matrix.
+    model.bounds().first()?;
     let mut squares = vec![0.0; model.bounds().len()];
     let rows = model.rows().iter().filter(|row| !row.function().is_affine());
     let mut sides = Vec::new();

@@ -41,6 +41,13 @@ fn signs_and_minors_turn_down_most_models() {
 }
 
 #[test]
+fn an_empty_model_is_left_alone() {
+    let model = Model::builder().build().unwrap();
+    assert!(!is_in_scope(&model));
+    assert_proves_nothing(&model);
+}
+
+#[test]
 fn the_search_turns_down_the_rest() {
     for model in [
         "min x + [ 2 x^2 + 2 y^2 + 2 z^2 - 2 x*y - 2 y*z - 2.00000000001 x*z ] / 2; st; x + y <= 1",
