@@ -2,6 +2,7 @@
 
 mod barrier;
 mod certificates;
+mod convex;
 mod eigen;
 mod formats;
 mod fortin;
@@ -26,6 +27,8 @@ pub enum Bench {
     Barrier(barrier::Arguments),
     /// Write and check a certificate for each model, and compare the times with a plain solve
     Certificates(certificates::Arguments),
+    /// Prove convex models, beside Clarabel called directly
+    Convex(convex::Arguments),
     /// Find the six smallest eigenvalues of a Laplacian, beside ARPACK
     Eigen(eigen::Arguments),
     /// Have SCIP and Gurobi solve the files that we write, and race SCIP at reading
@@ -59,6 +62,7 @@ impl Bench {
         match self {
             Self::Barrier(arguments) => barrier::run(arguments),
             Self::Certificates(arguments) => certificates::run(arguments),
+            Self::Convex(arguments) => convex::run(arguments),
             Self::Global(arguments) => global::run(arguments),
             Self::Scaling(arguments) => scaling::run(arguments),
             Self::Eigen(arguments) => eigen::run(arguments),
