@@ -197,11 +197,14 @@ impl<'a> Contest<'a> {
         }
     }
 
-    /// Once the gap is closed, only a method that can add to the certificate goes on.
+    /// Once the gap is closed, only a method that can add to the certificate goes on. Where doubles
+    /// cannot hold the best point, a root may find another by luck, and a tree would never end.
     fn retire_the_needless(&mut self, gap: Gap) {
         let is_over = self.ray.is_some() || self.known.is_proved(gap);
         for entrant in &mut self.entrants {
-            if is_over || (self.known.is_settled(gap) && !entrant.prospect.is_certified) {
+            let is_needless = self.known.is_settled(gap) && !entrant.prospect.is_certified;
+            let is_futile = self.cause == Some(Cause::Unrepresentable) && entrant.nodes() > 0;
+            if is_over || is_needless || is_futile {
                 entrant.retire();
             }
         }

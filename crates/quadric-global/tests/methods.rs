@@ -126,7 +126,8 @@ impl Method for Scripted {
 
 impl Search for Playing<'_> {
     fn advance(&mut self, turn: &Turn, known: &mut Knowledge) -> Result<Outcome, Halt> {
-        self.2.work = self.2.work.saturating_add(turn.work);
+        // A turn with no rival has no end, and charging that would use up all the work there is.
+        self.2.work += turn.work.min(Work::from(u32::MAX));
         self.1(&self.0, known)
     }
 

@@ -8,6 +8,8 @@ use quadric_model::{Constraint, Evidence};
 pub enum Cause {
     /// The error of the bounds is as large as the gap.
     Rounding,
+    /// A point would close the gap, but no doubles near it meet the rows.
+    Unrepresentable,
     /// Branching no longer raises the bound.
     Stall,
     Breakdown,
@@ -18,7 +20,7 @@ pub enum Cause {
 impl From<Cause> for Evidence {
     fn from(cause: Cause) -> Self {
         match cause {
-            Cause::Rounding => Self::PrecisionLimit,
+            Cause::Rounding | Cause::Unrepresentable => Self::PrecisionLimit,
             Cause::Stall => Self::Stalled,
             Cause::Breakdown => Self::Breakdown,
             Cause::TooLarge => Self::TooLarge,

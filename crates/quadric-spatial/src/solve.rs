@@ -65,7 +65,7 @@ impl NodeSolver<'_, '_, '_> {
             return Ok(Fate::Pruned);
         }
         if self.worker.only_rounding_keeps(self.bound) {
-            return Ok(Fate::Abandoned(Cause::Rounding));
+            return Ok(Fate::Abandoned(Cause::Unrepresentable));
         }
         let Some(solved) = self.tighten(solved)? else { return Ok(Fate::Pruned) };
         self.worker.budget.check()?;

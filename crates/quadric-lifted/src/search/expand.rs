@@ -206,7 +206,7 @@ impl Expander<'_> {
     fn branch(&mut self, solution: &Solution) -> Result<Fate, Halt> {
         let refused = self.sampler.finder.refused_value;
         if refused.is_finite() && self.visit.gap.is_closed(refused, self.bound) {
-            return Ok(Fate::Abandoned(Cause::Rounding));
+            return Ok(Fate::Abandoned(Cause::Unrepresentable));
         }
         let shortfall = (self.aim() - self.bound).min(self.enclosed.reduced.unit);
         let rose = self.bound - self.visit.bound > STALL * shortfall;
