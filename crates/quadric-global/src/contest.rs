@@ -88,6 +88,8 @@ impl<'a> Contest<'a> {
         while left > 0 {
             let due = || schedule::next(&self.entrants, self.known.best_value());
             let Some((index, work)) = stand_in.take().or_else(due) else { break };
+            let root_work = self.entrants[index].prospect.root_work.max(1);
+            let work = if self.allows_only_roots() { root_work } else { work };
             let before = self.entrants[index].account().work;
             let outcome = self.run(index, &Turn { work: work.min(left), ..*turn }, save);
             let spent: Work = self.entrants[index].account().work.saturating_sub(before);
@@ -197,14 +199,19 @@ impl<'a> Contest<'a> {
         }
     }
 
-    /// Once the gap is closed, only a method that can add to the certificate goes on. Where doubles
-    /// cannot hold the best point, a root may find another by luck, and a tree would never end.
+    /// Where doubles cannot hold the best point, a root may find another by luck, and a tree would
+    /// never end.
+    fn allows_only_roots(&self) -> bool {
+        self.cause == Some(Cause::Unrepresentable)
+    }
+
+    /// Once the gap is closed, only a method that can add to the certificate goes on.
     fn retire_the_needless(&mut self, gap: Gap) {
+        let allows_only_roots = self.allows_only_roots();
         let is_over = self.ray.is_some() || self.known.is_proved(gap);
         for entrant in &mut self.entrants {
             let is_needless = self.known.is_settled(gap) && !entrant.prospect.is_certified;
-            let is_futile = self.cause == Some(Cause::Unrepresentable) && entrant.nodes() > 0;
-            if is_over || is_needless || is_futile {
+            if is_over || is_needless || (allows_only_roots && entrant.nodes() > 0) {
                 entrant.retire();
             }
         }
