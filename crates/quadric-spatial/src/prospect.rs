@@ -12,7 +12,8 @@ const WORK_PER_ENTRY: Work = 3000;
 /// products then lose much that a semidefinite relaxation keeps.
 const DENSE: f64 = 1.4;
 const DENSE_ODDS: f64 = 1.0 / 40.0;
-/// The pivots of a dense relaxation, and their cost, both grow with its products.
+/// The pivots of a dense relaxation, and their cost, both grow with the products of all its dense
+/// functions. A low guess is dear, since a linear program is not paused.
 const WORK_PER_DENSE_PAIR: Work = 100;
 const MAX_DENSE_PIVOTS: Work = 10_000;
 /// Against the lifted method, on a sparse block with quadratic rows and on one without.
@@ -25,7 +26,7 @@ pub(crate) fn prospect(model: &Model) -> Prospect {
     let entries = model.bounds().len() + model.rows().len() + terms.sum::<usize>();
     let dense =
         functions().filter(|function| is_dense(function)).map(|function| function.products().len());
-    let dense = dense.max().unwrap_or(0) as Work;
+    let dense = dense.sum::<usize>() as Work;
     let odds = match model.rows().iter().all(|row| row.function().is_affine()) {
         _ if dense > 0 => DENSE_ODDS,
         true => LINEAR_ROWS_ODDS,
@@ -46,4 +47,22 @@ fn is_dense(function: &Quadratic) -> bool {
     let mixed = || function.products().filter(|(i, j, _)| i != j);
     let factors: HashSet<usize> = mixed().flat_map(|(i, j, _)| [i, j]).collect();
     mixed().count() as f64 > DENSE * factors.len() as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_dense_row_adds_to_the_pivots_and_to_their_cost() {
+        let root_work = |rows: usize| {
+            let mut model = Model::builder();
+            let x = model.variables("x", 30, ..);
+            let mut form = Quadratic::default();
+            (0..x.len()).for_each(|i| (0..=i).for_each(|j| form.add_product(j, i, 1.0)));
+            (0..rows).for_each(|_| _ = model.row("", form.clone(), ..=1.0));
+            prospect(&model.build().unwrap()).root_work
+        };
+        assert!(root_work(10) > 50 * root_work(1));
+    }
 }
