@@ -1,6 +1,6 @@
 //! Coordinates `y = (1, z)` for the feasible set, and functions in them.
 //!
-//! Every feasible `x` is `origin + basis · z + r` for some `z`, with `|rᵢ| ≤ blurᵢ · ‖y‖`. Errors are
+//! Every feasible `x` is `origin + basis · z + r` for some `z`, with `|rᵢ| ≤ deviationᵢ · ‖y‖`. Errors are
 //! kept as multiples of `‖y‖ ≥ 1` or of its square, so that they are bounded before the set is.
 
 use crate::definite::Matrix;
@@ -11,8 +11,8 @@ use crate::polynomial::{ONE, Polynomial};
 use crate::problem::Problem;
 use crate::rounding::{Interval, Size, add_multiple};
 
-/// The equations hardly couple the blurs, so a few rounds settle them.
-const BLUR_ROUNDS: usize = 3;
+/// The equations hardly couple the deviations, so a few rounds settle them.
+const DEVIATION_ROUNDS: usize = 3;
 
 pub(crate) struct Frame {
     /// The length of `y`.
@@ -21,7 +21,7 @@ pub(crate) struct Frame {
     /// The rows of the basis, and their norms.
     basis: Vec<BasisRow>,
     lengths: Vec<Size>,
-    blur: Vec<Size>,
+    deviation: Vec<Size>,
     pub extremes: Vec<Extreme>,
 }
 
@@ -75,7 +75,7 @@ impl Frame {
         let independent = input.list(size, |input| input.index(size, "variable"))?;
         let order = 1 + independent.len();
         let origin = input.vector(size..=size)?;
-        // The origin, lengths and blur; the basis; and the extremes.
+        // The origin, lengths and deviation; the basis; and the extremes.
         input.keep(
             3 * memory::vector::<f64>(size)
                 + memory::vector::<BasisRow>(size)
@@ -87,11 +87,11 @@ impl Frame {
         }
         let lengths: Vec<Size> = basis.iter().map(|row| Size::norm(&row.entries)).collect();
         // For want of better: `r` is the whole step from the origin, less the basis's part.
-        let blur =
+        let deviation =
             (0..size).map(|i| (problem.bounds[i] - Interval::exact(origin[i])).size() + lengths[i]);
         let mut frame = Self {
             order,
-            blur: blur.collect(),
+            deviation: deviation.collect(),
             origin,
             basis,
             lengths,
@@ -106,7 +106,7 @@ impl Frame {
                 return Err(input.reject("the basis is not triangular"));
             };
             let is_alone = nonzeros.next().is_none();
-            frame.blur[i] = Size::default();
+            frame.deviation[i] = Size::default();
 
             // With the others held, a concave objective is least at one end.
             let is_concave = problem.objective.coefficient([i, i]).upper <= 0.0;
@@ -123,11 +123,11 @@ impl Frame {
         Ok(frame)
     }
 
-    /// Bounds the blur of the dependent variables, each by a combination of linear rows.
+    /// Bounds the deviation of the dependent variables, each by a combination of linear rows.
     fn read_equations(&mut self, input: &mut Input, problem: &Problem) -> Result<(), Error> {
         let size = problem.bounds.len();
         let dependent = input.list(size, |input| input.index(size, "variable"))?;
-        dependent.iter().for_each(|&i| self.blur[i] = Size::default());
+        dependent.iter().for_each(|&i| self.deviation[i] = Size::default());
         let (mut equations, mut bytes) = (Vec::new(), 0);
         for &variable in &dependent {
             let mut weights = Polynomial::default();
@@ -150,19 +150,19 @@ impl Frame {
             equations.push(Equation { variable, weights, rest });
         }
 
-        // If the blurs exceed what they imply for each other, they hold: look at the variable whose
-        // `r` is the largest share of its blur.
-        let implied = |blur: &[Size], Equation { variable, weights, rest }: &Equation| {
+        // If the deviations exceed what they imply for each other, they hold: look at the variable whose
+        // `r` is the largest share of its deviation.
+        let implied = |deviation: &[Size], Equation { variable, weights, rest }: &Equation| {
             let others = dependent.iter().filter(|&i| i != variable);
             let coupling: Size =
-                others.map(|&i| weights.coefficient([i, ONE]).size() * blur[i]).sum();
+                others.map(|&i| weights.coefficient([i, ONE]).size() * deviation[i]).sum();
             (*rest + coupling) * weights.coefficient([*variable, ONE]).reciprocal().size()
         };
-        for equation in std::iter::repeat_n(&equations, BLUR_ROUNDS).flatten() {
-            self.blur[equation.variable] = implied(&self.blur, equation) * Size::of(2.0);
+        for equation in std::iter::repeat_n(&equations, DEVIATION_ROUNDS).flatten() {
+            self.deviation[equation.variable] = implied(&self.deviation, equation) * Size::of(2.0);
         }
         let holds = |equation: &Equation| {
-            implied(&self.blur, equation).get() < self.blur[equation.variable].get()
+            implied(&self.deviation, equation).get() < self.deviation[equation.variable].get()
         };
         input.require(equations.iter().all(holds), "the equations do not determine their variables")
     }
@@ -184,7 +184,7 @@ impl Frame {
             let (slope, radius) = (factor * slope).split();
             self.basis[i].add_to(&mut linear, slope);
             error += (radius + rounding * Size::of(slope)) * self.lengths[i];
-            error += (radius + Size::of(slope)) * self.blur[i];
+            error += (radius + Size::of(slope)) * self.deviation[i];
         }
 
         let mut products = function.products().peekable();
@@ -197,13 +197,13 @@ impl Frame {
                 let (coefficient, radius) = (factor * coefficient).split();
                 let size = Size::of(coefficient) + radius;
                 self.basis[j].add_to(&mut image, coefficient);
-                slip += (radius + rounding * size) * self.lengths[j] + size * self.blur[j];
-                reach += size * (self.lengths[j] + self.blur[j]);
+                slip += (radius + rounding * size) * self.lengths[j] + size * self.deviation[j];
+                reach += size * (self.lengths[j] + self.deviation[j]);
             }
             for (k, entry) in self.basis[i].nonzeros() {
                 add_multiple(matrix.row_mut(k), entry, &image);
             }
-            bend += self.lengths[i] * slip + self.blur[i] * reach;
+            bend += self.lengths[i] * slip + self.deviation[i] * reach;
         }
         let curvature = curvature.as_ref().map(Matrix::symmetrised);
         Expressed { constant: factor * value, linear, error, curvature, bend }

@@ -12,12 +12,12 @@ use crate::interval::{Span, between};
 
 /// The probes of a round share one centre and one bound, which cost as much as four of them.
 const ROUND: usize = 32;
-/// The pace of a new search, and the pace below which a region is split.
-const FIRST_PACE: f64 = 0.3;
-const LEAST_PACE: f64 = 0.01;
-/// A split adds this to the pace, so that each part has a round.
-const SPLIT_PACE: f64 = 0.01;
-/// The weight of a round in the pace is the share of the sides that it probes, within these.
+/// The mean gain of a new search, and that below which a region is split.
+const FIRST_MEAN_GAIN: f64 = 0.3;
+const LEAST_MEAN_GAIN: f64 = 0.01;
+/// A split adds this to the mean gain, so that each part has a round.
+const SPLIT_GAIN: f64 = 0.01;
+/// The weight of a round in the mean gain is the share of the sides that it probes, within these.
 const ROUND_WEIGHT: Interval = between(0.15, 0.7);
 /// A second probe at once would gain this share of what the first did.
 const REPEATED: f64 = 0.2;
@@ -35,14 +35,19 @@ pub(super) struct Node {
     /// For each side, the share of its interval that a probe is expected to remove.
     promise: Vec<f32>,
     /// A running mean of the share of the gap that a round of probes closes.
-    pace: f64,
+    mean_gain: f64,
     /// Whether its last step was such a round.
     is_probed: bool,
 }
 
 impl Node {
     pub fn new(region: Vec<Interval>) -> Self {
-        Self { promise: vec![1.0; 2 * region.len()], region, pace: FIRST_PACE, is_probed: false }
+        Self {
+            promise: vec![1.0; 2 * region.len()],
+            region,
+            mean_gain: FIRST_MEAN_GAIN,
+            is_probed: false,
+        }
     }
 
     pub fn bytes(&self) -> usize {
@@ -53,7 +58,7 @@ impl Node {
     pub fn note_gain(&mut self, gain: f64) {
         if std::mem::take(&mut self.is_probed) {
             let weight = ROUND_WEIGHT.nearest(ROUND as f64 / self.promise.len() as f64);
-            self.pace += weight * (gain - self.pace);
+            self.mean_gain += weight * (gain - self.mean_gain);
         }
         let recovery = (RECOVERY * gain + LEAST_RECOVERY) as f32;
         self.promise.iter_mut().for_each(|promise| *promise = (*promise + recovery).min(1.0));
@@ -77,7 +82,7 @@ impl Node {
         };
         let sides = (0..self.region.len()).flat_map(Side::both).map(worth);
         let mut sides: Vec<_> =
-            sides.filter(|side| side.0 > 0.0 && self.pace >= LEAST_PACE).collect();
+            sides.filter(|side| side.0 > 0.0 && self.mean_gain >= LEAST_MEAN_GAIN).collect();
         sides.sort_by(|a, b| b.0.total_cmp(&a.0));
         sides.into_iter().take(ROUND).map(|side| side.1).collect()
     }
@@ -90,7 +95,7 @@ impl Node {
         let margin = LEAST_PART * (upper - lower);
         let at = between(lower + margin, upper - margin).nearest(values[quantity]);
         let part = |limits: Interval| {
-            let mut part = Self { pace: self.pace + SPLIT_PACE, ..self.clone() };
+            let mut part = Self { mean_gain: self.mean_gain + SPLIT_GAIN, ..self.clone() };
             part.region[quantity] = limits;
             part
         };

@@ -205,12 +205,13 @@ impl<'a> Iteration<'a> {
             return Ok(f64::INFINITY);
         }
         let at_end = Blend::lagrangian(self.multiplier + heading * pole);
-        let blur = problem.rounding * problem.gross_curvature(at_end, &self.lanczos.lowest) * pole;
+        let uncertainty =
+            problem.rounding * problem.gross_curvature(at_end, &self.lanczos.lowest) * pole;
         // In the hard case the gap is the excess times the distance from the end.
         let value = (self.bound + (pole * self.excess).abs()).abs().min(self.bound.abs());
         let wanted =
             AIM * problem.absolute_gap.max(problem.relative_gap * value) / self.excess.abs();
-        let margin = (CLEARANCE * blur).max(wanted.min(AIM * pole));
+        let margin = (CLEARANCE * uncertainty).max(wanted.min(AIM * pole));
         Ok(if pole <= 1.5 * margin { 0.0 } else { (pole - margin).min(cautious) })
     }
 

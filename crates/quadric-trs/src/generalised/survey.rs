@@ -13,7 +13,7 @@ use super::problem::{Blend, Point, Problem, nearest_root, zero_within};
 /// An eigenvalue of so few rounding errors is zero. Any larger one lets a factorisation succeed.
 const ZERO: f64 = 16.0;
 /// However ill conditioned a null space is, nothing larger than this is put down to its error.
-const MAX_BLUR: f64 = 1e-10;
+const MAX_UNCERTAINTY: f64 = 1e-10;
 /// The worst curvature that is not zero still gains two digits at each.
 const REFINEMENTS: usize = 4;
 
@@ -26,7 +26,7 @@ pub struct Subspace {
     pub origin: Point,
     pub directions: Vec<Vec<f64>>,
     /// The relative error of the directions, and so of whatever is measured along them.
-    pub blur: f64,
+    pub uncertainty: f64,
     /// The greatest distance on the way to the origin, which its error is in proportion to.
     length: f64,
 }
@@ -39,7 +39,7 @@ impl Subspace {
     }
 
     pub fn point(problem: &Problem, origin: Point) -> Self {
-        Self { origin, directions: Vec::new(), blur: ZERO * problem.rounding, length: 0.0 }
+        Self { origin, directions: Vec::new(), uncertainty: ZERO * problem.rounding, length: 0.0 }
     }
 
     /// The same directions from the origin of the problem.
@@ -49,7 +49,7 @@ impl Subspace {
 
     /// How far the origin may be from where it should be.
     pub fn drift(&self) -> f64 {
-        self.blur * self.distance()
+        self.uncertainty * self.distance()
     }
 
     fn distance(&self) -> f64 {
@@ -75,7 +75,7 @@ impl Subspace {
         let slope = |direction: &Vec<f64>| {
             let gross: f64 =
                 direction.iter().enumerate().map(|(row, part)| part.abs() * gross(row)).sum();
-            zero_within(dot(direction, &gradient), self.blur * gross)
+            zero_within(dot(direction, &gradient), self.uncertainty * gross)
         };
         self.directions.iter().map(slope).collect()
     }
@@ -86,7 +86,7 @@ impl Subspace {
         let mut image = vec![0.0; problem.size()];
         let vanishes = |direction: &Vec<f64>| {
             hessian.apply(direction, &mut image);
-            max_abs(&image) <= self.blur * norm
+            max_abs(&image) <= self.uncertainty * norm
         };
         self.directions.iter().map(vanishes).collect()
     }
@@ -119,23 +119,24 @@ impl Survey {
         meter.charge()?;
         let (hessian, norm) = hessian_and_norm(problem, blend);
         let axes = principal_axes(&hessian, &space.basis())?;
-        let (flat, curved): (Vec<_>, Vec<_>) =
-            axes.into_iter().partition(|(curvature, _)| curvature.abs() <= space.blur * norm);
+        let (flat, curved): (Vec<_>, Vec<_>) = axes
+            .into_iter()
+            .partition(|(curvature, _)| curvature.abs() <= space.uncertainty * norm);
 
         // A null space is as uncertain as the next eigenvalue is near.
         let nearest = curved.iter().fold(norm, |least, (curvature, _)| curvature.abs().min(least));
-        let blur = if curved.is_empty() {
-            space.blur
+        let uncertainty = if curved.is_empty() {
+            space.uncertainty
         } else {
-            (space.blur * norm / nearest).min(MAX_BLUR)
+            (space.uncertainty * norm / nearest).min(MAX_UNCERTAINTY)
         };
         let (mut image, mut stray) = (vec![0.0; problem.size()], vec![0.0; problem.size()]);
-        let dust = blur.min(problem.rounding * norm / nearest);
+        let noise = uncertainty.min(problem.rounding * norm / nearest);
         let clean = |(_, axis): Axis| {
             hessian.apply(&axis, &mut image);
             pseudo_solve(&curved, &image, &mut stray);
-            // Without its dust, an axis that belongs to a few variables is judged by their data alone.
-            axis.iter().zip(&stray).map(|(part, stray)| zero_within(part - stray, dust)).collect()
+            // Without its noise, an axis that belongs to a few variables is judged by their data alone.
+            axis.iter().zip(&stray).map(|(part, stray)| zero_within(part - stray, noise)).collect()
         };
         let directions: Vec<Vec<f64>> = flat.into_iter().map(clean).collect();
 
@@ -146,10 +147,10 @@ impl Survey {
                 hessian.apply(axis, &mut image);
                 let gross =
                     blend.gross(problem.objective.terms(axis), problem.constraint.terms(axis));
-                dot(axis, &image).abs() > blur * (2.0 * gross + blur * norm)
+                dot(axis, &image).abs() > uncertainty * (2.0 * gross + uncertainty * norm)
             });
         let length = space.distance().max(cancelled(problem, blend) / norm.max(1.0));
-        let flat = Subspace { origin, directions, blur, length };
+        let flat = Subspace { origin, directions, uncertainty, length };
         Ok(Self { curved, slopes: flat.slopes(problem, blend), flat, doubtful })
     }
 
@@ -183,7 +184,7 @@ impl Survey {
         origin.gradient(Blend::constraint(1.0), &mut normal);
         hessian.apply(&normal, &mut pull);
         let mut axes = principal_axes(&square, &self.flat.basis())?;
-        axes.retain(|(curvature, _)| *curvature > MAX_BLUR * norm * norm);
+        axes.retain(|(curvature, _)| *curvature > MAX_UNCERTAINTY * norm * norm);
         let mut step = vec![0.0; problem.size()];
         pseudo_solve(&axes, &pull, &mut step);
         problem.advance(&mut origin, -1.0, &step);

@@ -57,7 +57,7 @@ impl Lowest {
             }
             self.recurrence.extend(problem)?;
             (self.enclosure.ceiling, self.coordinates) = self.recurrence.matrix.lowest();
-            self.residual = self.recurrence.matrix.leak(&self.coordinates);
+            self.residual = self.recurrence.matrix.outer_residual(&self.coordinates);
         }
         self.enclosure
             .raise(self.enclosure.ceiling - self.residual - MIN_RESIDUAL, Evidence::Eigenvalue);

@@ -72,7 +72,7 @@ impl Krylov {
             }
             residual =
                 sufficient_residual(multiplier + ledger.lowest.floor.max(-multiplier), allowed);
-            if iterate.leak > attainable(goal, &iterate.inner, residual) {
+            if iterate.outer_residual > attainable(goal, &iterate.inner, residual) {
                 continue;
             }
             self.projected

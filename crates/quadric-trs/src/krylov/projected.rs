@@ -25,7 +25,7 @@ pub(super) struct Projected {
 /// The minimiser in the space, and its residual outside it.
 pub(super) struct Iterate {
     pub inner: Answer,
-    pub leak: f64,
+    pub outer_residual: f64,
     pub ceiling: f64,
 }
 
@@ -53,7 +53,7 @@ impl Projected {
         loop {
             let iterate = self.solve(problem.goal, usize::MAX)?;
             let has_begun = self.recurrence.matrix.len() > 0;
-            let is_near = |iterate: &Iterate| iterate.leak <= target(&iterate.inner);
+            let is_near = |iterate: &Iterate| iterate.outer_residual <= target(&iterate.inner);
             if self.recurrence.is_exhausted || (has_begun && iterate.as_ref().is_some_and(is_near))
             {
                 return Ok(iterate);
@@ -95,7 +95,7 @@ impl Projected {
         secular.run(&mut matrix, self.multiplier)?;
         self.multiplier = Some(secular.answer.multiplier);
         Ok(Some(Iterate {
-            leak: matrix.leak(&secular.answer.x),
+            outer_residual: matrix.outer_residual(&secular.answer.x),
             ceiling: secular.ceiling,
             inner: secular.answer,
         }))

@@ -28,7 +28,7 @@ impl Tridiagonal {
     }
 
     /// The residual that the coordinates `y` leave outside the Krylov space.
-    pub fn leak(&self, y: &[f64]) -> f64 {
+    pub fn outer_residual(&self, y: &[f64]) -> f64 {
         self.couplings.last().zip(y.last()).map_or(0.0, |(coupling, last)| (coupling * last).abs())
     }
 

@@ -93,7 +93,7 @@ pub(crate) fn solve(problem: &Scaled, method: &mut Method) -> Result<Verdict, Ha
         return Ok(Verdict::Doubtful);
     }
     let window = Window { problem, first, second, vectors: pairs.vectors, along };
-    // The error in the eigenvector leaks some of the rest of `g` into `along`.
+    // The error in the eigenvector mixes some of the rest of `g` into `along`.
     let is_unseen = along.abs() <= INDISTINCT * problem.goal.slope;
     if is_unseen || second - first <= noise || first + along.abs() >= window.end() {
         return Ok(Verdict::Absent);
