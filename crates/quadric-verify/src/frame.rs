@@ -1,7 +1,7 @@
 //! Coordinates `y = (1, z)` for the feasible set, and functions in them.
 //!
-//! Every feasible `x` is `origin + basis · z + r` for some `z`, with `|rᵢ| ≤ deviationᵢ · ‖y‖`. Errors are
-//! kept as multiples of `‖y‖ ≥ 1` or of its square, so that they are bounded before the set is.
+//! Every feasible `x` is `origin + basis · z + r` for some `z`, with `|rᵢ| ≤ deviationᵢ · ‖y‖`.
+//! Errors are kept as multiples of `‖y‖ ≥ 1` or of its square, so that they are bounded before the set is.
 
 use crate::definite::Matrix;
 use crate::error::Error;
@@ -150,8 +150,8 @@ impl Frame {
             equations.push(Equation { variable, weights, rest });
         }
 
-        // If the deviations exceed what they imply for each other, they hold: look at the variable whose
-        // `r` is the largest share of its deviation.
+        // If the deviations exceed what they imply for each other, they hold: look at the variable
+        // whose `r` is the largest share of its deviation.
         let implied = |deviation: &[Size], Equation { variable, weights, rest }: &Equation| {
             let others = dependent.iter().filter(|&i| i != variable);
             let coupling: Size =
