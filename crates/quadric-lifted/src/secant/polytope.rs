@@ -11,6 +11,9 @@ use quadric_factor::Lu;
 use quadric_linop::vector::{add_combination, add_scaled, dot, dots, max_abs, norm, scale};
 use quadric_lp::{Options, Simplex, Status};
 
+/// The columns of a row, each with its coefficient.
+type Entries = Vec<(usize, f64)>;
+
 /// An axis of length 1 is a column only if this much of it is independent of those before.
 const INDEPENDENCE: f64 = 1e-3;
 /// An entry this small beside its row's largest is what the change of variables left of a zero.
@@ -24,7 +27,7 @@ pub(super) struct Polytope {
     columns: Vec<usize>,
     steps: Vec<f64>,
     /// The axes that are rows, each with its entries and the limits that it has in the program.
-    rows: Vec<(usize, Vec<(usize, f64)>, [f64; 2])>,
+    rows: Vec<(usize, Entries, [f64; 2])>,
     simplex: Simplex,
     costs: Vec<f64>,
     /// For each axis: positive at its lower limit, negative at its upper.

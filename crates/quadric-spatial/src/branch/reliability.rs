@@ -84,7 +84,7 @@ pub(crate) fn choose(
             });
             (entry.choice.bounds, entry.gain) = (bounds, mean_gain(gains, shortfall));
             if bounds.iter().any(|&child| worker.prunes(child)) {
-                entry.gain = 1.0 + entry.gain;
+                entry.gain += 1.0;
                 break;
             }
         }
