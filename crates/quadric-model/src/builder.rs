@@ -1,6 +1,9 @@
 use std::collections::HashSet;
 
-use crate::{Interval, Model, ModelError, Quadratic, Row, Sense, Variable};
+use crate::{
+    Indicator, Interval, Kind, Model, ModelError, OrderedSet, Quadratic, Row, Sense, SetType,
+    Variable,
+};
 
 /// Collects the parts of a [`Model`]; [`build`](Self::build) checks them all at once.
 #[derive(Clone, Debug, Default)]
@@ -10,6 +13,9 @@ pub struct ModelBuilder {
     names: Vec<String>,
     bounds: Vec<Interval>,
     rows: Vec<Row>,
+    kinds: Vec<Kind>,
+    ordered_sets: Vec<OrderedSet>,
+    indicators: Vec<Indicator>,
 }
 
 impl Model {
@@ -20,14 +26,35 @@ impl Model {
 }
 
 impl ModelBuilder {
-    /// Adds a variable.
+    /// Adds a continuous variable.
     pub fn variable(&mut self, name: impl Into<String>, bounds: impl Into<Interval>) -> Variable {
+        self.variable_of(Kind::Continuous, name, bounds)
+    }
+
+    /// Adds a variable that takes whole values.
+    pub fn integer(&mut self, name: impl Into<String>, bounds: impl Into<Interval>) -> Variable {
+        self.variable_of(Kind::Integer, name, bounds)
+    }
+
+    /// Adds a variable that is 0 or 1.
+    pub fn binary(&mut self, name: impl Into<String>) -> Variable {
+        self.integer(name, 0.0..=1.0)
+    }
+
+    /// Adds a variable of any kind.
+    pub fn variable_of(
+        &mut self,
+        kind: Kind,
+        name: impl Into<String>,
+        bounds: impl Into<Interval>,
+    ) -> Variable {
+        self.kinds.push(kind);
         self.names.push(name.into());
         self.bounds.push(bounds.into());
         Variable(self.names.len() - 1)
     }
 
-    /// Adds `count` variables with the same bounds, named `prefix` followed by 1, 2, and so on.
+    /// Adds `count` continuous variables with the same bounds, named `prefix` followed by 1, 2, and so on.
     pub fn variables(
         &mut self,
         prefix: &str,
@@ -65,11 +92,51 @@ impl ModelBuilder {
         self
     }
 
+    /// Requires `function` to lie in `range` while the binary `variable` is 1, or while it is 0 if
+    /// `value` is false.
+    pub fn indicator(
+        &mut self,
+        name: impl Into<String>,
+        (variable, value): (Variable, bool),
+        function: impl Into<Quadratic>,
+        range: impl Into<Interval>,
+    ) -> &mut Self {
+        let row = Row { name: name.into(), function: function.into(), range: range.into() };
+        self.indicators.push(Indicator { variable: variable.index(), value, row });
+        self
+    }
+
+    /// Requires all but one of the `members` to be zero, or all but two neighbours. Each comes with
+    /// a weight, and the weights give the order.
+    pub fn ordered_set(
+        &mut self,
+        name: impl Into<String>,
+        set_type: SetType,
+        members: impl IntoIterator<Item = (Variable, f64)>,
+    ) -> &mut Self {
+        let members = members.into_iter().map(|(variable, weight)| (variable.index(), weight));
+        self.ordered_sets.push(OrderedSet {
+            name: name.into(),
+            set_type,
+            members: members.collect(),
+        });
+        self
+    }
+
     /// Checks the data and makes the model.
     ///
     /// A lower limit above an upper one is no error here: it makes the model infeasible.
     pub fn build(self) -> Result<Model, ModelError> {
-        let Self { sense, mut objective, names, bounds, mut rows } = self;
+        let Self {
+            sense,
+            mut objective,
+            names,
+            bounds,
+            mut rows,
+            kinds,
+            mut ordered_sets,
+            mut indicators,
+        } = self;
         let mut seen = HashSet::with_capacity(names.len());
         for (name, &bounds) in names.iter().zip(&bounds) {
             if !seen.insert(name) {
@@ -78,18 +145,55 @@ impl ModelBuilder {
             check_range(bounds, || format!("variable {name}"))?;
         }
         finish(&mut objective, names.len(), || "the objective".into())?;
-        for Row { name, function, range } in &mut rows {
+        for Row { name, function, range } in
+            rows.iter_mut().chain(indicators.iter_mut().map(|indicator| &mut indicator.row))
+        {
             check_range(*range, || format!("row {name}"))?;
             finish(function, names.len(), || format!("row {name}"))?;
         }
-        Ok(Model { sense, objective, names, bounds, rows })
+        ordered_sets.iter_mut().try_for_each(|set| put_in_order(set, &names))?;
+        for &Indicator { variable, ref row, .. } in &indicators {
+            let unknown = || ModelError::UnknownVariable(format!("row {}", row.name), variable);
+            let Interval { lower, upper } = *bounds.get(variable).ok_or_else(unknown)?;
+            if !(kinds[variable].is_integer() && lower > -1.0 && upper < 2.0) {
+                return Err(ModelError::NotBinary(row.name.clone(), names[variable].clone()));
+            }
+        }
+        Ok(Model { sense, objective, names, bounds, rows, kinds, ordered_sets, indicators })
     }
 }
 
 impl From<Model> for ModelBuilder {
     /// Reopens a model, to add to it or to change its objective.
-    fn from(Model { sense, objective, names, bounds, rows }: Model) -> Self {
-        Self { sense, objective, names, bounds, rows }
+    fn from(model: Model) -> Self {
+        let Model { sense, objective, names, bounds, rows, kinds, ordered_sets, indicators } =
+            model;
+        Self { sense, objective, names, bounds, rows, kinds, ordered_sets, indicators }
+    }
+}
+
+/// Equal weights are harmless in a set of type 1, whose meaning does not depend on its order.
+fn put_in_order(set: &mut OrderedSet, names: &[String]) -> Result<(), ModelError> {
+    let OrderedSet { name, set_type, members } = set;
+    let place = || format!("ordered set {name}");
+    let mut seen = HashSet::with_capacity(members.len());
+    for &(i, weight) in &*members {
+        let variable = names.get(i).ok_or_else(|| ModelError::UnknownVariable(place(), i))?;
+        if !weight.is_finite() {
+            return Err(ModelError::NotFinite(place()));
+        }
+        if !seen.insert(i) {
+            return Err(ModelError::BadSet(name.clone(), format!("has {variable} twice")));
+        }
+    }
+    members.sort_by(|a, b| a.1.total_cmp(&b.1));
+    match members.windows(2).find(|pair| pair[0].1 == pair[1].1 && *set_type != SetType::One) {
+        Some(pair) => {
+            let (first, second) = (&names[pair[0].0], &names[pair[1].0]);
+            let fault = format!("gives {first} and {second} one weight, so their order is unknown");
+            Err(ModelError::BadSet(name.clone(), fault))
+        }
+        None => Ok(()),
     }
 }
 

@@ -20,6 +20,12 @@ pub enum ModelError {
     /// A Hessian differs from its transpose at this row and column.
     #[error("the Hessian is not symmetric at ({0}, {1}); give both triangles")]
     NotSymmetric(usize, usize),
+    /// An ordered set names a variable twice, or its weights do not give it an order.
+    #[error("ordered set {0} {1}")]
+    BadSet(String, String),
+    /// The variable of an indicator is not an integer between 0 and 1.
+    #[error("row {0} has the indicator {1}, which is not a binary variable")]
+    NotBinary(String, String),
 }
 
 /// Why a solver did not start.

@@ -1,10 +1,6 @@
-use std::ops::{RangeFrom, RangeFull, RangeInclusive, RangeToInclusive};
-
 use crate::Quadratic;
-
-/// The tolerance of a row, as a share of its smallest number: room for the rounding of a few hundred
-/// terms. It exceeds [`Model::TOLERANCE`] only if that number is over 1.8e7.
-const SCALED_TOLERANCE: f64 = 256.0 * f64::EPSILON;
+use crate::discrete::{Indicator, Kind, OrderedSet};
+use crate::row::{self, Interval, Row, worst};
 
 /// Which way the objective is to go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,116 +27,6 @@ impl Sense {
     }
 }
 
-/// The closed interval that a variable or a row must lie in; either end may be infinite.
-///
-/// Write it as `1.0..=2.0`, `0.0..`, `..=4.0`, `..`, or as one number for an equality.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(from = "crate::stored::Ends", into = "crate::stored::Ends")
-)]
-pub struct Interval {
-    /// The least value allowed.
-    pub lower: f64,
-    /// The greatest value allowed.
-    pub upper: f64,
-}
-
-impl From<RangeInclusive<f64>> for Interval {
-    fn from(range: RangeInclusive<f64>) -> Self {
-        Self { lower: *range.start(), upper: *range.end() }
-    }
-}
-
-impl From<RangeFrom<f64>> for Interval {
-    fn from(range: RangeFrom<f64>) -> Self {
-        (range.start..=f64::INFINITY).into()
-    }
-}
-
-impl From<RangeToInclusive<f64>> for Interval {
-    fn from(range: RangeToInclusive<f64>) -> Self {
-        (f64::NEG_INFINITY..=range.end).into()
-    }
-}
-
-impl From<RangeFull> for Interval {
-    fn from(_: RangeFull) -> Self {
-        (f64::NEG_INFINITY..).into()
-    }
-}
-
-impl From<f64> for Interval {
-    fn from(value: f64) -> Self {
-        (value..=value).into()
-    }
-}
-
-/// A constraint `lower ≤ function(x) ≤ upper`.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub struct Row {
-    pub(crate) name: String,
-    pub(crate) function: Quadratic,
-    pub(crate) range: Interval,
-}
-
-impl Row {
-    /// Its name.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// The function that it limits.
-    pub fn function(&self) -> &Quadratic {
-        &self.function
-    }
-
-    /// The values that the function may take.
-    pub fn range(&self) -> Interval {
-        self.range
-    }
-
-    /// How far the function lies outside its range at `x`; infinite if it has no value there.
-    pub fn violation(&self, x: &[f64]) -> f64 {
-        let excess = |level: f64, sign: f64| match level.is_finite() {
-            true => sign * self.function.value_above(x, level),
-            false => 0.0,
-        };
-        worst([excess(self.range.lower, -1.0), excess(self.range.upper, 1.0)])
-    }
-
-    /// Whether `x`, which has an entry for each variable, is sure to meet both limits to the tolerance.
-    fn holds(&self, x: &[f64]) -> bool {
-        let function = &self.function;
-        let linear = function.linear().map(|(i, a)| (a, a * x[i]));
-        let terms = linear.chain(function.products().map(|(i, j, a)| (a, a * x[i] * x[j])));
-        let (mut smallest, mut magnitude) = (f64::MAX, function.constant().abs());
-        for (coefficient, term) in terms {
-            (smallest, magnitude) = (smallest.min(coefficient.abs()), magnitude + term.abs());
-        }
-        // Far enough out, even a compensated sum loses the limit among the terms. Its error is at
-        // most this share of their magnitudes (Ogita, Rump and Oishi 2005).
-        let count = function.linear().len() + function.products().len() + 2;
-        let rounding = (count as f64 * f64::EPSILON).powi(2);
-        let meets = |limit: f64, sign: f64| {
-            let excess = sign * function.value_above(x, limit);
-            let scale = smallest.min((limit - function.constant()).abs());
-            excess + rounding * (magnitude + limit.abs())
-                <= Model::TOLERANCE.max(SCALED_TOLERANCE * scale)
-        };
-        [(self.range.lower, -1.0), (self.range.upper, 1.0)]
-            .into_iter()
-            .all(|(limit, sign)| limit.is_infinite() || meets(limit, sign))
-    }
-}
-
-/// The largest positive excess. A NaN counts as the worst of all.
-fn worst(excesses: impl IntoIterator<Item = f64>) -> f64 {
-    excesses.into_iter().map(|e| if e.is_nan() { f64::INFINITY } else { e }).fold(0.0, f64::max)
-}
-
 /// One constraint of a model, by index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
@@ -156,6 +42,10 @@ pub enum Constraint {
     Lower(usize),
     /// The upper bound of a variable.
     Upper(usize),
+    /// An ordered set.
+    OrderedSet(usize),
+    /// An indicator row.
+    Indicator(usize),
 }
 
 /// A quadratic program whose data has been checked.
@@ -171,11 +61,21 @@ pub struct Model {
     pub(crate) names: Vec<String>,
     pub(crate) bounds: Vec<Interval>,
     pub(crate) rows: Vec<Row>,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "are_continuous"))]
+    pub(crate) kinds: Vec<Kind>,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
+    pub(crate) ordered_sets: Vec<OrderedSet>,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
+    pub(crate) indicators: Vec<Indicator>,
+}
+
+fn are_continuous(kinds: &[Kind]) -> bool {
+    kinds.iter().all(|&kind| kind == Kind::Continuous)
 }
 
 impl Model {
     /// How far a point may violate a constraint and still count as feasible.
-    pub const TOLERANCE: f64 = 1e-6;
+    pub const TOLERANCE: f64 = row::TOLERANCE;
 
     /// Whether the objective is minimised or maximised.
     pub fn sense(&self) -> Sense {
@@ -192,35 +92,77 @@ impl Model {
         &self.names
     }
 
-    /// The bounds of each variable.
+    /// The bounds of each variable. A semicontinuous one may also be zero outside them.
     pub fn bounds(&self) -> &[Interval] {
         &self.bounds
     }
 
-    /// The rows.
+    /// The kind of each variable.
+    pub fn kinds(&self) -> &[Kind] {
+        &self.kinds
+    }
+
+    /// The ordered sets.
+    pub fn ordered_sets(&self) -> &[OrderedSet] {
+        &self.ordered_sets
+    }
+
+    /// The indicator rows, which are not among the [`rows`](Self::rows).
+    pub fn indicators(&self) -> &[Indicator] {
+        &self.indicators
+    }
+
+    /// Whether the bounds and the rows are all that constrains a point.
+    pub fn is_continuous(&self) -> bool {
+        are_continuous(&self.kinds) && self.ordered_sets.is_empty() && self.indicators.is_empty()
+    }
+
+    /// The rows that always hold.
     pub fn rows(&self) -> &[Row] {
         &self.rows
     }
 
-    /// The most by which `x` violates a bound or a row; infinite if `x` is not a point of the space.
+    /// The most by which `x` violates a constraint, or an integer differs from a whole number;
+    /// infinite if `x` is not a point of the space.
     pub fn violation(&self, x: &[f64]) -> f64 {
-        worst(self.rows.iter().map(|row| row.violation(x)).chain([self.bound_violation(x)]))
+        if !self.is_point(x) {
+            return f64::INFINITY;
+        }
+        let rows = self.rows_in_force(x).map(|row| row.violation(x));
+        worst(rows.chain([self.bound_violation(x), self.fraction(x)]))
     }
 
-    /// Whether `x` meets every constraint to within [`TOLERANCE`](Self::TOLERANCE).
+    /// Whether every integer is exactly whole, and `x` meets every constraint to within
+    /// [`TOLERANCE`](Self::TOLERANCE).
     ///
     /// A row whose coefficients and right-hand side are all huge is a multiple of an ordinary one, and
     /// may be off by 2⁻⁴⁴ of the smallest of them. No tolerance depends on `x`, and a point so large
     /// that rounding could hide a violation is not feasible.
     pub fn is_feasible(&self, x: &[f64]) -> bool {
-        self.bound_violation(x) <= Self::TOLERANCE && self.rows.iter().all(|row| row.holds(x))
+        self.is_point(x)
+            && self.fraction(x) == 0.0
+            && self.bound_violation(x) <= Self::TOLERANCE
+            && self.rows_in_force(x).all(|row| row.holds(x))
     }
 
+    fn is_point(&self, x: &[f64]) -> bool {
+        x.len() == self.bounds.len() && x.iter().all(|x| x.is_finite())
+    }
+
+    fn rows_in_force(&self, x: &[f64]) -> impl Iterator<Item = &Row> {
+        let in_force = self.indicators.iter().filter(move |indicator| indicator.is_in_force(x));
+        self.rows.iter().chain(in_force.map(Indicator::row))
+    }
+
+    /// An ordered set counts as bounds of zero on most of its members.
     fn bound_violation(&self, x: &[f64]) -> f64 {
-        if x.len() != self.bounds.len() || x.iter().any(|x| !x.is_finite()) {
-            return f64::INFINITY;
-        }
-        worst(self.bounds.iter().zip(x).flat_map(|(bound, x)| [bound.lower - x, x - bound.upper]))
+        let variables = self.kinds.iter().zip(&self.bounds).zip(x);
+        let bounds = variables.map(|((kind, &bounds), &x)| kind.excess(bounds, x));
+        worst(bounds.chain(self.ordered_sets.iter().map(|set| set.violation(x))))
+    }
+
+    fn fraction(&self, x: &[f64]) -> f64 {
+        worst(self.kinds.iter().zip(x).map(|(kind, &x)| kind.fraction(x)))
     }
 
     /// A constraint in words, such as `x >= 2` or `row budget`; `None` if there is no such one.
@@ -229,6 +171,8 @@ impl Model {
             Constraint::Row(k) => format!("row {}", self.rows.get(k)?.name),
             Constraint::Lower(i) => format!("{} >= {}", self.names.get(i)?, self.bounds[i].lower),
             Constraint::Upper(i) => format!("{} <= {}", self.names.get(i)?, self.bounds[i].upper),
+            Constraint::OrderedSet(k) => format!("ordered set {}", self.ordered_sets.get(k)?.name),
+            Constraint::Indicator(k) => format!("indicator {}", self.indicators.get(k)?.row.name),
         })
     }
 }

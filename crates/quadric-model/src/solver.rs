@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use quadric_core::{Gap, Limits, Observer};
 
-use crate::{Model, Solution, SolveError};
+use crate::{Model, Scope, Solution, SolveError};
 
 /// A method for quadratic programs.
 pub trait Solver {
@@ -13,6 +13,15 @@ pub trait Solver {
     /// An `Err` means that the run did not start. A run that started returns a [`Solution`],
     /// whatever stopped it, and claims no more than it has proved.
     fn solve(&self, model: &Model, options: &Options) -> Result<Solution, SolveError>;
+
+    /// What it handles; by default, continuous models only.
+    ///
+    /// A solver that ignored an integer would answer another question than the one asked. So
+    /// [`solve`](Self::solve) begins with `self.scope().check(model)?`, and so does any code that
+    /// calls a solver that it does not know.
+    fn scope(&self) -> Scope {
+        Scope::default()
+    }
 }
 
 /// The settings that every [`Solver`] honours.

@@ -2,10 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Interval, Model, ModelError, Quadratic, Row, Sense};
+use crate::{Indicator, Interval, Kind, Model, ModelError, OrderedSet, Quadratic, Row, Sense};
 
 /// JSON has no infinity, so a missing limit is null.
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(crate) struct Ends {
     lower: Option<f64>,
     upper: Option<f64>,
@@ -27,6 +28,7 @@ impl From<Ends> for Interval {
 }
 
 #[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(crate) struct Terms {
     constant: f64,
     linear: Vec<(usize, f64)>,
@@ -44,26 +46,35 @@ impl From<Terms> for Quadratic {
 }
 
 #[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(crate) struct Parts {
     sense: Sense,
     objective: Quadratic,
     names: Vec<String>,
     bounds: Vec<Interval>,
     rows: Vec<Row>,
+    #[serde(default)]
+    kinds: Option<Vec<Kind>>,
+    #[serde(default)]
+    ordered_sets: Vec<OrderedSet>,
+    #[serde(default)]
+    indicators: Vec<Indicator>,
 }
 
 impl TryFrom<Parts> for Model {
     type Error = ModelError;
 
-    fn try_from(
-        Parts { sense, objective, names, bounds, rows }: Parts,
-    ) -> Result<Self, ModelError> {
-        if names.len() != bounds.len() {
-            let (names, bounds) = (names.len(), bounds.len());
-            return Err(ModelError::Shape(format!(
-                "there are {names} names for {bounds} variables"
-            )));
+    fn try_from(parts: Parts) -> Result<Self, ModelError> {
+        let Parts { sense, objective, names, bounds, rows, kinds, ordered_sets, indicators } =
+            parts;
+        let kinds = kinds.unwrap_or_else(|| vec![Kind::Continuous; bounds.len()]);
+        for (what, count) in [("names", names.len()), ("kinds", kinds.len())] {
+            if count != bounds.len() {
+                let fault = format!("there are {count} {what} for {} variables", bounds.len());
+                return Err(ModelError::Shape(fault));
+            }
         }
-        crate::ModelBuilder::from(Self { sense, objective, names, bounds, rows }).build()
+        let model = Self { sense, objective, names, bounds, rows, kinds, ordered_sets, indicators };
+        crate::ModelBuilder::from(model).build()
     }
 }
