@@ -4,7 +4,7 @@ mod common;
 
 use common::{assert_refused, edit, plain, read, warned};
 use quadric_io::parse_lp;
-use quadric_model::Interval;
+use quadric_model::{Interval, Kind};
 
 /// The sample, without the comment that opens it.
 fn sample() -> &'static str {
@@ -45,10 +45,10 @@ fn names_may_hold_subscripts_and_look_like_keywords() {
 }
 
 #[test]
-fn an_integer_variable_named_like_a_heading_is_still_refused() {
+fn an_integer_variable_named_like_a_heading_is_still_an_integer() {
     for name in ["bin", "gen", "int", "bound", "st", "sos", "end"] {
-        let error = parse_lp(&format!("min x - {name}\ngenerals\n {name}\nend")).unwrap_err();
-        assert!(error.cause().starts_with("integer variables"), "{name}: {error}");
+        let model = parse_lp(&format!("min x - {name}\ngenerals\n {name}\nend")).unwrap();
+        assert_eq!(model.kinds(), [Kind::Continuous, Kind::Integer], "{name}");
     }
 }
 
@@ -75,8 +75,6 @@ fn faults_are_refused_with_their_line_and_cause() {
         ("<= 9", "<= -inf", 4, "wrong side"),
         ("<= 9", "= 1 -> b <= 2", 4, "indicator"),
         ("b <= 2.5", "b >= 2.5", 5, "two sides"),
-        ("End", "General\n a\nEnd", 10, "integer variables, such as `a`"),
-        ("End", "Binaries\n b\nEnd", 10, "binary variables"),
         ("End", "SOS\n s1: S1:: a:1\nEnd", 10, "SOS"),
         ("End", "Minimize a\nEnd", 9, "second objective"),
         ("End", "End\n a <= 1", 10, "after `End`"),

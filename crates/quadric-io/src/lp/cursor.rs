@@ -18,6 +18,8 @@ pub(super) enum Section {
     /// Rows that a solver may hold back, but that bind like any other.
     LazyRows,
     Bounds,
+    Generals,
+    Binaries,
     /// A list of the named things, which cannot be solved. It must be empty.
     Unsupported(&'static str),
     End,
@@ -34,11 +36,8 @@ const HEADINGS: &[(&[&str], Section)] = &[
         &["general constraints", "general constraint", "gencons"],
         Section::Unsupported("general constraints"),
     ),
-    (
-        &["generals", "general", "gen", "integers", "integer", "ints", "int"],
-        Section::Unsupported("integer variables"),
-    ),
-    (&["binaries", "binary", "bin"], Section::Unsupported("binary variables")),
+    (&["generals", "general", "gen", "integers", "integer", "ints", "int"], Section::Generals),
+    (&["binaries", "binary", "bin"], Section::Binaries),
     (
         &["semi - continuous", "semis", "semi", "s.c."],
         Section::Unsupported("semi-continuous variables"),

@@ -1,6 +1,6 @@
 //! Sums of terms.
 
-use quadric_model::{Interval, Quadratic};
+use quadric_model::{Interval, Kind, Quadratic};
 
 use super::cursor::is_number_word;
 use super::parse::Parser;
@@ -118,7 +118,7 @@ impl<'a> Parser<'a> {
                 format!("{} is read as one name, not as a quotient", quote(name))
             });
         }
-        self.variables.push((name, Interval::from(0.0..)));
+        self.variables.push((name, Interval::from(0.0..), Kind::Continuous));
         self.indices.add(name, "variables").map_err(|cause| self.cursor.error(cause))
     }
 }

@@ -1,6 +1,6 @@
 //! The grammar of LP files.
 
-use quadric_model::{Interval, Model, Quadratic, Sense};
+use quadric_model::{Interval, Kind, Model, Quadratic, Sense};
 
 use super::constant;
 use super::cursor::{Cursor, Section};
@@ -27,7 +27,10 @@ pub fn parse(text: &str) -> Result<(Model, Vec<Warning>), Error> {
 
     let mut model = Model::builder();
     model.objective(sense, objective);
-    parser.variables.into_iter().for_each(|(name, bounds)| _ = model.variable(name, bounds));
+    parser
+        .variables
+        .into_iter()
+        .for_each(|(name, bounds, kind)| _ = model.variable_of(kind, name, bounds));
     parser
         .rows
         .into_iter()
@@ -38,7 +41,7 @@ pub fn parse(text: &str) -> Result<(Model, Vec<Warning>), Error> {
 pub(super) struct Parser<'a> {
     pub cursor: Cursor<'a>,
     pub indices: Index<'a>,
-    pub variables: Vec<(&'a str, Interval)>,
+    pub variables: Vec<(&'a str, Interval, Kind)>,
     rows: Vec<(String, Quadratic, Interval)>,
     /// For each variable, the lines that state its lower and its upper bound.
     stated: Vec<[Option<usize>; 2]>,
@@ -87,6 +90,14 @@ impl Parser<'_> {
                 }
                 (_, Section::Rows) => self.row()?,
                 (_, Section::Bounds) => self.bound()?,
+                (_, Section::Generals | Section::Binaries) => {
+                    let index = self.variable()?;
+                    let (_, bounds, kind) = &mut self.variables[index];
+                    *kind = Kind::Integer;
+                    if current == Section::Binaries {
+                        *bounds = (bounds.lower.max(0.0)..=bounds.upper.min(1.0)).into();
+                    }
+                }
                 (_, Section::Unsupported(things)) => {
                     let first = self.cursor.peek(0);
                     return Err(self
@@ -104,9 +115,10 @@ impl Parser<'_> {
 
     /// In a list such as `Binaries`, a variable named `bin` must not pass for the next heading.
     fn heading(&self, current: Section) -> Option<(Section, usize)> {
-        let is_listed = matches!(current, Section::Unsupported(_))
-            && matches!(self.cursor.peek(0), Token::Name(name) if self.indices.contains(name))
-            && self.cursor.peek(1) != Token::EndOfText;
+        let is_listed =
+            matches!(current, Section::Generals | Section::Binaries | Section::Unsupported(_))
+                && matches!(self.cursor.peek(0), Token::Name(name) if self.indices.contains(name))
+                && self.cursor.peek(1) != Token::EndOfText;
         self.cursor.heading().filter(|_| !is_listed)
     }
 
@@ -170,7 +182,7 @@ impl Parser<'_> {
     }
 
     fn doubt_negative_bounds(&mut self) {
-        for (&(name, bounds), &[lower, upper]) in self.variables.iter().zip(&self.stated) {
+        for (&(name, bounds, _), &[lower, upper]) in self.variables.iter().zip(&self.stated) {
             if lower.is_none() && bounds.upper < 0.0 {
                 self.warnings.add("negative bound", upper, || {
                     format!(
