@@ -54,7 +54,12 @@ impl ModelBuilder {
         Variable(self.names.len() - 1)
     }
 
-    /// Adds `count` continuous variables with the same bounds, named `prefix` followed by 1, 2, and so on.
+    /// The variable of this index, if there is one. It serves a model that was reopened.
+    pub fn variable_at(&self, index: usize) -> Option<Variable> {
+        (index < self.names.len()).then_some(Variable(index))
+    }
+
+    /// Adds `count` continuous variables with the same bounds, named `prefix` and 1, 2, and so on.
     pub fn variables(
         &mut self,
         prefix: &str,

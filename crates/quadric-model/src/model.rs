@@ -50,27 +50,16 @@ pub enum Constraint {
 
 /// A quadratic program whose data has been checked.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(try_from = "crate::stored::Parts")
-)]
+#[cfg_attr(feature = "serde", derive(serde::Deserialize), serde(try_from = "crate::stored::Parts"))]
 pub struct Model {
     pub(crate) sense: Sense,
     pub(crate) objective: Quadratic,
     pub(crate) names: Vec<String>,
     pub(crate) bounds: Vec<Interval>,
     pub(crate) rows: Vec<Row>,
-    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "are_continuous"))]
     pub(crate) kinds: Vec<Kind>,
-    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
     pub(crate) ordered_sets: Vec<OrderedSet>,
-    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
     pub(crate) indicators: Vec<Indicator>,
-}
-
-fn are_continuous(kinds: &[Kind]) -> bool {
-    kinds.iter().all(|&kind| kind == Kind::Continuous)
 }
 
 impl Model {
@@ -114,7 +103,9 @@ impl Model {
 
     /// Whether the bounds and the rows are all that constrains a point.
     pub fn is_continuous(&self) -> bool {
-        are_continuous(&self.kinds) && self.ordered_sets.is_empty() && self.indicators.is_empty()
+        self.kinds.iter().all(|&kind| kind == Kind::Continuous)
+            && self.ordered_sets.is_empty()
+            && self.indicators.is_empty()
     }
 
     /// The rows that always hold.

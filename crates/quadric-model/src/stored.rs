@@ -1,6 +1,8 @@
 //! The forms in which serde sees a model. What is read goes through the builder's checks.
 
-use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize, Serializer};
 
 use crate::{Indicator, Interval, Kind, Model, ModelError, OrderedSet, Quadratic, Row, Sense};
 
@@ -45,35 +47,73 @@ impl From<Terms> for Quadratic {
     }
 }
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Parts {
-    sense: Sense,
-    objective: Quadratic,
-    names: Vec<String>,
-    bounds: Vec<Interval>,
-    rows: Vec<Row>,
-    #[serde(default)]
-    kinds: Option<Vec<Kind>>,
-    #[serde(default)]
-    ordered_sets: Vec<OrderedSet>,
-    #[serde(default)]
-    indicators: Vec<Indicator>,
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Model", deny_unknown_fields)]
+pub(crate) struct Parts<'a> {
+    sense: Heading<'a>,
+    objective: Cow<'a, Quadratic>,
+    names: Cow<'a, [String]>,
+    bounds: Cow<'a, [Interval]>,
+    rows: Cow<'a, [Row]>,
 }
 
-impl TryFrom<Parts> for Model {
+/// A [`Sense`], with the discrete parts if there are any.
+///
+/// A positional format cannot tell whether a field is there, but every format tells variants apart.
+/// And a reader that knows only continuous models refuses this variant, where it would skip a key.
+#[derive(Serialize, Deserialize)]
+#[serde(rename = "Sense", rename_all = "snake_case", deny_unknown_fields)]
+enum Heading<'a> {
+    Minimise,
+    Maximise,
+    Discrete {
+        sense: Sense,
+        kinds: Cow<'a, [Kind]>,
+        ordered_sets: Cow<'a, [OrderedSet]>,
+        indicators: Cow<'a, [Indicator]>,
+    },
+}
+
+impl Serialize for Model {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let sense = match self.sense {
+            sense if !self.is_continuous() => Heading::Discrete {
+                sense,
+                kinds: self.kinds().into(),
+                ordered_sets: self.ordered_sets().into(),
+                indicators: self.indicators().into(),
+            },
+            Sense::Minimise => Heading::Minimise,
+            Sense::Maximise => Heading::Maximise,
+        };
+        let (names, bounds, rows) = (self.names().into(), self.bounds().into(), self.rows().into());
+        Parts { sense, objective: Cow::Borrowed(&self.objective), names, bounds, rows }
+            .serialize(serializer)
+    }
+}
+
+impl TryFrom<Parts<'_>> for Model {
     type Error = ModelError;
 
     fn try_from(parts: Parts) -> Result<Self, ModelError> {
-        let Parts { sense, objective, names, bounds, rows, kinds, ordered_sets, indicators } =
-            parts;
-        let kinds = kinds.unwrap_or_else(|| vec![Kind::Continuous; bounds.len()]);
-        for (what, count) in [("names", names.len()), ("kinds", kinds.len())] {
-            if count != bounds.len() {
-                let fault = format!("there are {count} {what} for {} variables", bounds.len());
-                return Err(ModelError::Shape(fault));
+        let size = parts.bounds.len();
+        let continuous = |sense| (sense, vec![Kind::Continuous; size], Vec::new(), Vec::new());
+        let (sense, kinds, ordered_sets, indicators) = match parts.sense {
+            Heading::Minimise => continuous(Sense::Minimise),
+            Heading::Maximise => continuous(Sense::Maximise),
+            Heading::Discrete { sense, kinds, ordered_sets, indicators } => {
+                (sense, kinds.into(), ordered_sets.into(), indicators.into())
+            }
+        };
+        for (what, count) in [("names", parts.names.len()), ("kinds", kinds.len())] {
+            if count != size {
+                return Err(ModelError::Shape(format!(
+                    "there are {count} {what} for {size} variables"
+                )));
             }
         }
+        let objective = parts.objective.into_owned();
+        let (names, bounds, rows) = (parts.names.into(), parts.bounds.into(), parts.rows.into());
         let model = Self { sense, objective, names, bounds, rows, kinds, ordered_sets, indicators };
         crate::ModelBuilder::from(model).build()
     }

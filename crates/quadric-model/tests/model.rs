@@ -1,5 +1,11 @@
 //! Building and evaluating models, against arithmetic done by hand.
 
+mod parts {
+    mod discrete;
+    #[cfg(feature = "serde")]
+    mod stored;
+}
+
 use ndarray::array;
 use quadric_model::*;
 use sprs::CsMat;
