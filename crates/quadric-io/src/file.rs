@@ -10,7 +10,7 @@ use quadric_model::Model;
 use crate::format::is_gzip_name;
 use crate::{Destination, Error, Format, Source, Warning, lp, mps, qplib};
 
-/// Reads an LP, MPS, QPLIB or MATPOWER file, and drops the warnings that [`Source::model`] gives.
+/// Reads an LP, MPS, QPLIB, MATPOWER or max-cut file, without the warnings of [`Source::model`].
 pub fn read(path: impl AsRef<Path>) -> Result<Model, Error> {
     Ok(Source::open(path)?.model()?.0)
 }
@@ -44,6 +44,7 @@ pub fn format_model(model: &Model, format: Format) -> Result<(String, Vec<Warnin
         Format::FixedMps => mps::write(model, mps::Layout::Fixed),
         Format::Qplib => qplib::write(model),
         Format::Matpower => Err(Error::new("a model cannot be written as a MATPOWER case")),
+        Format::MaxCut => Err(Error::new("a model cannot be written as a max-cut edge list")),
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::line::lines;
 use crate::text::look_up;
-use crate::{lp, matpower, mps, qplib};
+use crate::{lp, matpower, maxcut, mps, qplib};
 
 /// A format of quadratic programs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -21,10 +21,13 @@ pub enum Format {
     Qplib,
     /// A MATPOWER case file. It is read as an AC optimal power flow, and cannot be written.
     Matpower,
+    /// The edges of a graph, as rudy lists them. It is read as a maximum cut, and cannot be written.
+    MaxCut,
 }
 
 const EXTENSIONS: &[(&[&str], Format)] =
     &[(&["lp"], Format::Lp), (&["mps", "qps"], Format::Mps), (&["qplib"], Format::Qplib)];
+const READ_ONLY: &[(&[&str], Format)] = &[(&["m"], Format::Matpower), (&["mc"], Format::MaxCut)];
 
 impl Format {
     /// The format that a name such as `model.mps` or `MODEL.LP.GZ` promises, among those that
@@ -35,7 +38,7 @@ impl Format {
 
     /// The same among those that can be read.
     pub(crate) fn from_source_path(path: &Path) -> Option<Self> {
-        Self::from_path(path).or_else(|| look_up(extension(path)?, &[(&["m"], Self::Matpower)]))
+        Self::from_path(path).or_else(|| look_up(extension(path)?, READ_ONLY))
     }
 
     /// The format whose opening `text` has. QPLIB is tried first, as it opens with any name at all.
@@ -45,6 +48,9 @@ impl Format {
         }
         if matpower::opens(text) {
             return Some(Self::Matpower);
+        }
+        if maxcut::opens(text) {
+            return Some(Self::MaxCut);
         }
         let first = lines(text).find(|line| !line.content().starts_with(['\\', '*']))?;
         if mps::opens(first) {
@@ -62,6 +68,7 @@ impl fmt::Display for Format {
             Self::FixedMps => "fixed MPS",
             Self::Qplib => "QPLIB",
             Self::Matpower => "MATPOWER",
+            Self::MaxCut => "max-cut",
         })
     }
 }

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod assembly;
 mod destination;
 mod error;
 mod file;
@@ -9,10 +10,12 @@ mod line;
 mod lp;
 mod market;
 mod matpower;
+mod maxcut;
 mod mps;
 mod number;
 mod outline;
 mod qplib;
+mod records;
 mod rename;
 mod size;
 mod source;

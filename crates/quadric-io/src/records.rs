@@ -1,4 +1,4 @@
-//! The lines of a QPLIB file: so many values, and then any remark.
+//! The lines of a QPLIB file or an edge list: so many values, and then any remark.
 
 use std::iter::Peekable;
 
@@ -64,13 +64,23 @@ impl<'a> Records<'a> {
         self.line.count(word)
     }
 
-    /// A count, and then that many lines. Nothing is allocated on the strength of the count.
+    /// A count, and then that many lines.
     pub fn list<const N: usize, T>(
         &mut self,
         what: &str,
-        mut read: impl FnMut(Line<'a>, [&'a str; N]) -> Result<T, Error>,
+        read: impl FnMut(Line<'a>, [&'a str; N]) -> Result<T, Error>,
     ) -> Result<Vec<T>, Error> {
         let count = self.count(what)?;
+        self.items(count, what, read)
+    }
+
+    /// The lines that the latest one counts. Nothing is allocated on the strength of the count.
+    pub fn items<const N: usize, T>(
+        &mut self,
+        count: usize,
+        what: &str,
+        mut read: impl FnMut(Line<'a>, [&'a str; N]) -> Result<T, Error>,
+    ) -> Result<Vec<T>, Error> {
         let what = format!("one of the {count} {what} that line {} declares", self.line.number);
         let mut items = Vec::new();
         for _ in 0..count {
@@ -118,6 +128,10 @@ pub struct Vector {
 }
 
 impl Vector {
+    pub fn filled(default: f64) -> Self {
+        Self { default, exceptions: Vec::new() }
+    }
+
     /// The entries in order, without end.
     pub fn entries(&self) -> impl Iterator<Item = f64> {
         let mut exceptions = self.exceptions.iter().peekable();

@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{assert_refused, edit, plain, read, warned};
+use common::{DISCRETE_LP, assert_refused, discrete, edit, plain, read, warned};
 use quadric_io::parse_lp;
 use quadric_model::{Interval, Kind};
 
@@ -66,16 +66,15 @@ fn faults_are_refused_with_their_line_and_cause() {
         ("+ 7", "+ 7;", 2, "lp_solve"),
         ("Maximize", "Maximize multi-objectives", 1, "multiple objectives"),
         ("End", "General Constraints\n g: a = MAX ( b , 1 )\nEnd", 10, "general constraints"),
-        ("End", "Semi-Continuous\n b\nEnd", 10, "semi-continuous variables, such as `b`"),
+        ("End", "Partial Integers\n b >= 2\nEnd", 10, "partial integers, such as `b`"),
         ("End", "End\n\n (", 11, "parentheses"),
         ("a * b", "a * b * a", 2, "degree 3"),
         ("2 b ^ 2", "2 b ^ 4", 4, "degree 4"),
         ("<= 9", "<= 9 + b", 4, "right-hand side"),
         ("<= 9", "<= b", 4, "right-hand side"),
         ("<= 9", "<= -inf", 4, "wrong side"),
-        ("<= 9", "= 1 -> b <= 2", 4, "indicator"),
+        ("<= 9", "= 1 -> b <= 2", 4, "found `->`"),
         ("b <= 2.5", "b >= 2.5", 5, "two sides"),
-        ("End", "SOS\n s1: S1:: a:1\nEnd", 10, "SOS"),
         ("End", "Minimize a\nEnd", 9, "second objective"),
         ("End", "End\n a <= 1", 10, "after `End`"),
         ("End", "", 8, "ends early"),
@@ -119,4 +118,95 @@ fn labels_and_levels_are_not_taken_for_terms() {
     let model = parse_lp(text).unwrap();
     assert_eq!(model.rows().iter().map(|row| row.name()).collect::<Vec<_>>(), ["free", "2b", "R3"]);
     assert_eq!(model.violation(&[2.5]), 0.5);
+}
+
+#[test]
+fn every_spelling_of_the_discrete_parts_gives_the_same_model() {
+    let sets = "SOS\n pick: S1 :: low:1 high:2\n ramp: S2 :: high:-1 flow:0 crew:2.5";
+    let spellings = [
+        ("Binaries\n open\nGenerals", "BIN open\nintegers"),
+        ("Semi-Continuous", "semi"),
+        ("Semi-Continuous", "Semi Continuous"),
+        (" lots\nSemi-Continuous\n flow lots", "\nsemis flow\nSemi Integers\nlots"),
+        (" 2.5 <= flow <= 8\n lots >= 3", " flow <= 8\ns.c.\nflow > 2.5\ns.i.\nlots >= 3"),
+        (" lots >= 3", " lots >= 3\n 0 <= open <= 1"),
+        ("open = 1 -> flow - low >= 2", "open=1->2 <= flow - low"),
+        ("S1 :: low:1 high:2\n", "s1::\n high : 2\n low : +1 "),
+        ("low:1 high:2", "low high"),
+        (sets, "st\npick: low + 2 high = S1\nramp: - high + 0 flow + 2.5 crew = S2"),
+    ];
+    for (old, new) in spellings {
+        assert_eq!(read(edit(DISCRETE_LP, old, new)), Ok((discrete(), Vec::new())), "{new}");
+    }
+    let unnamed = parse_lp(&edit(DISCRETE_LP, "ramp: ", "")).unwrap();
+    assert_eq!(unnamed.ordered_sets()[1].name(), "SOS2");
+    let constant =
+        edit(&edit(DISCRETE_LP, "gain:", "0 Constant +"), "Bounds", "Bounds\n Constant = 1");
+    assert_eq!(parse_lp(&constant), Ok(discrete()));
+}
+
+#[test]
+fn a_disputed_discrete_form_is_read_with_a_warning() {
+    let variable = |sections: &str, line, message| {
+        let model = warned(&format!("min x + gen\n{sections}\nend"), line, message);
+        (model.kinds()[0], model.bounds()[0])
+    };
+    let integer = |bounds: Interval| (Kind::Integer, bounds);
+    assert_eq!(
+        variable("bounds\n x free\nbin\n x", 5, "cut to 0 and 1"),
+        integer((0.0..=1.0).into())
+    );
+    assert_eq!(variable("integers\n x", 3, "make it binary"), integer((0.0..).into()));
+    assert_eq!(variable("bin\ngen\n x", 3, "for a heading"), integer((0.0..).into()));
+    assert_eq!(variable("semi\n x", 3, "Xpress takes 1"), (Kind::Semicontinuous, (0.0..).into()));
+    assert_eq!(variable("bin\n X", 3, "a new variable").0, Kind::Continuous);
+}
+
+#[test]
+fn bounds_hold_beside_a_list() {
+    let model =
+        parse_lp("min x + y\nbounds\n x = 1\n 1 <= y <= 7\nbin\n x\nsemi\n y >= 3\nend").unwrap();
+    assert_eq!(model.kinds(), [Kind::Integer, Kind::Continuous]);
+    assert_eq!(model.bounds(), [1.0.into(), (3.0..=7.0).into()]);
+}
+
+#[test]
+fn an_indicator_in_integers_may_point_either_way() {
+    for (arrow, relation) in ["->", "<-", "<->"].into_iter().flat_map(|a| [(a, "<="), (a, ">=")]) {
+        for limit in [2.0, 2.5] {
+            let text = format!(
+                "min z + n\nst\n z = 0 {arrow} 2 n - z {relation} {limit}\nbin z\ngen n\nend"
+            );
+            let model = parse_lp(&text).unwrap();
+            for [z, n] in (0..8).map(|code| [code % 2, code / 2].map(f64::from)) {
+                let holds =
+                    if relation == "<=" { 2.0 * n - z <= limit } else { 2.0 * n - z >= limit };
+                let is_allowed = match arrow {
+                    "->" => z != 0.0 || holds,
+                    "<-" => z == 0.0 || !holds,
+                    _ => holds == (z == 0.0),
+                };
+                assert_eq!(model.is_feasible(&[z, n]), is_allowed, "{text} at {z}, {n}");
+            }
+        }
+    }
+}
+
+#[test]
+fn faults_of_the_discrete_parts_have_their_line_and_cause() {
+    let faults = [
+        ("open = 1", "open = 2", 5, "0 or 1"),
+        ("open = 1", "crew = 1", 5, "not a binary"),
+        ("->", "<->", 5, "points backwards"),
+        ("-> flow - low >=", "<- crew =", 5, "points backwards"),
+        ("flow lots\nSOS", "crew > 2\nSOS", 15, "negative bound"),
+        ("flow lots\nSOS", "flow > lots\nSOS", 15, "threshold"),
+        ("S1 ::", "S3 ::", 17, "`S1 ::` or `S2 ::`"),
+        ("low:1", "low", 17, "only some"),
+        ("low:1", "low:1e30", 17, "infinite weight"),
+        ("low:1", "high:1", 17, "has high twice"),
+        ("flow:0", "flow:-1", 18, "one weight"),
+        ("lots <= 20", "lots + 1 = S1", 4, "only variables"),
+    ];
+    assert_refused(DISCRETE_LP, &faults);
 }

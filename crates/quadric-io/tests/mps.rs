@@ -2,8 +2,10 @@
 
 mod common;
 
-use common::{FIXED_MPS, MPS, assert_refused, edit, named, plain, read, warned};
-use quadric_model::{Interval, Sense};
+use common::{
+    DISCRETE_MPS, FIXED_MPS, MPS, assert_refused, discrete, edit, named, plain, read, warned,
+};
+use quadric_model::{Interval, Kind, Sense};
 
 const QUADOBJ: &str = "QUADOBJ\n a b 2\n b b -1\n";
 const QCMATRIX: &str = "QCMATRIX oval\n a a 1\n a b 0.25\n b a 0.25\n b b 2\n";
@@ -97,13 +99,7 @@ fn a_disputed_form_is_read_with_a_warning() {
 #[test]
 fn faults_are_refused_with_their_line_and_cause() {
     let faults = [
-        (" b gain", " m 'MARKER' 'INTORG'\n b gain", 11, "integer variables, such as `b`"),
         (" b gain", " S2 s 'MARKER' 'SOSORG'\n b gain", 10, "SOS"),
-        ("FR bnd a", "BV bnd a", 17, "binary variables, such as `a`"),
-        ("UP bnd b", "UI other b", 19, "integer variables, such as `b`"),
-        ("UP bnd b", "SC bnd b", 19, "semi-continuous"),
-        ("ENDATA", "SOS\n S1 s\nENDATA", 29, "SOS constraints"),
-        ("ENDATA", "INDICATORS\n IF oval a 1\nENDATA", 29, "indicator"),
         ("ENDATA", "CSECTION k 0.0 QUAD\n a\nENDATA", 28, "conic"),
         ("ENDATA", "BRANCH\nENDATA", 28, "unknown section `BRANCH`"),
         ("ENDATA", "ENDATA\nQMATRIX", 29, "nothing after"),
@@ -129,4 +125,70 @@ fn faults_are_refused_with_their_line_and_cause() {
         ("QCMATRIX oval", "QCMATRIX", 23, "name of a row"),
     ];
     assert_refused(MPS, &faults);
+}
+
+#[test]
+fn every_spelling_of_the_discrete_parts_gives_the_same_model() {
+    let members = "  low 1\n  high 2";
+    let spellings = [
+        ("BV bnd open", "BV open 1"),
+        ("BV bnd open", "UI bnd open 1"),
+        ("BV bnd open", "LI bnd open 0\n UP bnd open 1"),
+        (" LO bnd flow 2.5\n SC bnd flow 8", " SC flow 8\n LO flow 2.5"),
+        ("LO bnd lots 3\n SI", "LI bnd lots 3\n SC"),
+        ("SOS", "SETS"),
+        ("S1 pick", "s1 pick 7"),
+        ("S1 pick", "S1 SOS pick 7"),
+        (members, "  pick high 2\n  pick low 1"),
+        (members, " low:1\n high:2"),
+        (members, " low\n high"),
+    ];
+    for (old, new) in spellings {
+        assert_eq!(read(edit(DISCRETE_MPS, old, new)), Ok((discrete(), Vec::new())), "{new}");
+    }
+}
+
+#[test]
+fn a_set_or_a_member_may_be_named_like_a_type() {
+    let sizes = |sets: &str| -> Vec<usize> {
+        let text = format!("ROWS\n N o\nCOLUMNS\n x o 1\n S1 o 1\nSOS\n{sets}\nENDATA");
+        read(text).unwrap().0.ordered_sets().iter().map(|set| set.members().len()).collect()
+    };
+    assert_eq!(sizes(" S1 a\n x 1\n S1 2"), [2]);
+    assert_eq!(sizes(" S1 1\n  x 1\n  S1 2\n S1 2\n  x 1"), [2, 1]);
+    assert_eq!(sizes(" S1 s1\n  s1 x 1\n  s1 S1 2\n S2\n  x 1"), [2, 1]);
+}
+
+#[test]
+fn an_integer_is_binary_only_until_it_has_a_bound() {
+    let with = |bound| edit(DISCRETE_MPS, " LO bnd crew -1\n UP bnd crew 6\n", bound);
+    assert_eq!(warned(&with(""), 10, "so it is binary").bounds()[1], (0.0..=1.0).into());
+    for bound in [" LO bnd crew 0\n", " PL bnd crew\n"] {
+        let (model, warnings) = read(with(bound)).unwrap();
+        assert_eq!((model.bounds()[1], warnings), ((0.0..).into(), Vec::new()));
+    }
+    let fixed = warned(&with(" BV bnd crew\n FX bnd crew 1\n"), 21, "all of them hold");
+    assert_eq!(fixed.bounds()[1], 1.0.into());
+    let semi = warned(&with(" SC bnd crew 4\n"), 21, "Xpress take 1");
+    assert_eq!((semi.kinds()[1], semi.bounds()[1]), (Kind::SemiInteger, (0.0..=4.0).into()));
+}
+
+#[test]
+fn faults_of_the_discrete_parts_have_their_line_and_cause() {
+    let faults = [
+        ("flow 8", "flow", 24, "1e30 for none"),
+        (" S1 pick\n", "", 28, "`S1` or `S2`"),
+        ("  low 1", "  lower 1", 29, "a known column"),
+        ("S1 pick\n  low 1", "S1 s1\n  s1 lower 1", 29, "a known column"),
+        ("  low 1", "  low", 30, "only some"),
+        ("  flow 0", "  flow -1", 31, "one weight"),
+        ("on open 1", "on open 2", 36, "0 or 1"),
+        ("on open 1", "on open", 36, "`IF row column 1`"),
+        ("on open 1", "on low 1", 36, "not a binary"),
+        ("on open 1", "on shut 1", 36, "unknown column"),
+        ("IF on", "IF gain", 36, "N row"),
+        ("IF on", "IFF on", 36, "points backwards"),
+        ("ENDATA", " IF on open 0\nENDATA", 37, "already"),
+    ];
+    assert_refused(DISCRETE_MPS, &faults);
 }

@@ -3,7 +3,7 @@
 mod common;
 
 use common::{QPLIB, assert_refused, edit, named, plain, read, warned};
-use quadric_model::Model;
+use quadric_model::{Interval, Kind, Model};
 
 #[test]
 fn every_spelling_gives_the_same_model() {
@@ -44,8 +44,6 @@ fn a_default_name_gives_way_to_a_stated_one() {
 #[test]
 fn faults_are_refused_with_their_line_and_cause() {
     let faults = [
-        ("QCQ", "QBQ", 2, "binary variables"),
-        ("QCQ", "QGQ", 2, "integer variables"),
         ("2 # variables", "4000000000", 4, "too many"),
         ("2 # constraints", "-2", 5, "out of range"),
         ("2 # objective", "1 #", 8, "1 value for the default"),
@@ -62,4 +60,28 @@ fn faults_are_refused_with_their_line_and_cause() {
         ("2 band", "", 44, "ends early"),
     ];
     assert_refused(QPLIB, &faults);
+}
+
+#[test]
+fn the_type_tells_which_variables_are_integers() {
+    let text = |letter, middle| {
+        format!("m;L{letter}B;minimize;2;5;0;6;1e20;{middle}0;0;0;0;0;0").replace(';', "\n")
+    };
+    let (binary, wide) = (Interval::from(0.0..=1.0), Interval::from(-1.0..=4.0));
+    let (whole, any) = (Kind::Integer, Kind::Continuous);
+    for (letter, middle, kinds, bounds) in [
+        ('B', "", [whole; 2], [binary; 2]),
+        ('I', "-1;0;4;0;", [whole; 2], [wide; 2]),
+        ('G', "-1;0;4;0;0;1;2 1;", [any, whole], [wide; 2]),
+        ('M', "0;0;1;0;1;1;2 0;", [whole, any], [binary; 2]),
+        ('M', "-1;0;4;0;0;1;1 2;", [whole, any], [binary, wide]),
+    ] {
+        let (model, warnings) = read(text(letter, middle)).unwrap();
+        assert_eq!(
+            (model.kinds(), model.bounds(), warnings),
+            (&kinds[..], &bounds[..], Vec::new())
+        );
+    }
+    assert_eq!(warned(&text('M', "-1;0;4;0;1;0;"), 14, "keeps its bounds").bounds(), [wide; 2]);
+    assert_refused(&text('G', "-1;0;4;0;0;1;2 1;"), &[("2 1", "2 3", 15, "0, 1 or 2")]);
 }

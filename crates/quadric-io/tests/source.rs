@@ -1,6 +1,9 @@
 //! Files as they are saved, packed, cut off and damaged.
 
 mod common;
+mod parts {
+    mod maxcut;
+}
 
 use std::fs;
 use std::io::Write;
@@ -135,7 +138,8 @@ fn damaged_text_is_read_soundly_or_refused_with_a_cause() {
     let rng = &mut ChaCha8Rng::seed_from_u64(1);
     let strays =
         "[ ] ( * ^ / + - <= : . , e 0 9 1e308 5e-324 1e20 nan $ # \\ é ≤ \0 \u{1b}".split(' ');
-    for text in [LP, MPS, FIXED_MPS, QPLIB, MARKET, MATPOWER] {
+    let discrete = [common::DISCRETE_LP, common::DISCRETE_MPS, common::MAX_CUT];
+    for text in [LP, MPS, FIXED_MPS, QPLIB, MARKET, MATPOWER].into_iter().chain(discrete) {
         let words: Vec<&str> = text.split_inclusive([' ', '\n']).collect();
         let pieces: Vec<&str> = strays.clone().chain(words).chain(["", "\n"]).collect();
         let check = if text == MARKET { check_matrix } else { check_model };

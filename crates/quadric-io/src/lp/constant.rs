@@ -7,10 +7,15 @@ use quadric_model::Quadratic;
 
 pub const NAME: &str = "Constant";
 
+/// The place of a variable once the variable `fixed` is gone.
+pub fn moved(index: usize, fixed: usize) -> usize {
+    index - usize::from(index > fixed)
+}
+
 /// `function` with the variable `fixed` set to 1, and the later variables moved down by one.
 /// It must occur in no product.
 pub fn substitute(function: &Quadratic, fixed: usize) -> Quadratic {
-    let moved = |index: usize| index - usize::from(index > fixed);
+    let moved = |index| moved(index, fixed);
     let mut result = Quadratic::from(function.constant());
     for (index, coefficient) in function.linear() {
         match index == fixed {

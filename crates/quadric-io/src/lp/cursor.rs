@@ -3,6 +3,7 @@
 use quadric_model::Sense;
 
 use super::token::{Lexer, Relation, Token};
+use super::variable::List;
 use crate::Error;
 use crate::line::Line;
 use crate::number::{INFINITE, saturate};
@@ -18,8 +19,8 @@ pub(super) enum Section {
     /// Rows that a solver may hold back, but that bind like any other.
     LazyRows,
     Bounds,
-    Generals,
-    Binaries,
+    List(List),
+    Sets,
     /// A list of the named things, which cannot be solved. It must be empty.
     Unsupported(&'static str),
     End,
@@ -36,14 +37,20 @@ const HEADINGS: &[(&[&str], Section)] = &[
         &["general constraints", "general constraint", "gencons"],
         Section::Unsupported("general constraints"),
     ),
-    (&["generals", "general", "gen", "integers", "integer", "ints", "int"], Section::Generals),
-    (&["binaries", "binary", "bin"], Section::Binaries),
+    (&["generals", "general", "gen"], Section::List(List::Generals)),
+    (&["integers", "integer", "ints", "int"], Section::List(List::Integers)),
+    (&["binaries", "binary", "bin"], Section::List(List::Binaries)),
     (
-        &["semi - continuous", "semis", "semi", "s.c."],
-        Section::Unsupported("semi-continuous variables"),
+        &["semi - integers", "semi - integer", "semi integers", "semi integer", "s.i."],
+        Section::List(List::SemiIntegers),
     ),
-    (&["sos", "sos1", "sos2"], Section::Unsupported("SOS constraints")),
-    (&["user cuts"], Section::Unsupported("user cuts")),
+    (
+        &["semi - continuous", "semi continuous", "semis", "semi", "s.c."],
+        Section::List(List::Semicontinuous),
+    ),
+    (&["sos", "sos1", "sos2"], Section::Sets),
+    (&["partial integers", "partial integer", "p.i."], Section::Unsupported("partial integers")),
+    (&["user cuts", "model cuts"], Section::Unsupported("user cuts")),
     (&["pwlobj"], Section::Unsupported("piecewise-linear objectives")),
     (&["scenario"], Section::Unsupported("scenarios")),
     (&["end"], Section::End),
@@ -59,6 +66,7 @@ pub(super) fn is_number_word(name: &str) -> bool {
 }
 
 pub(super) struct Cursor<'a> {
+    text: &'a str,
     lexer: Lexer<'a>,
     /// A ring of tokens with their lines.
     window: [(Token<'a>, usize); WINDOW],
@@ -69,7 +77,7 @@ impl<'a> Cursor<'a> {
     pub fn new(text: &'a str) -> Self {
         let (mut lexer, mut window) = (Lexer::new(text), [(Token::EndOfText, 0); WINDOW]);
         window[..WINDOW - 1].fill_with(|| lexer.next());
-        Self { lexer, window, position: 0 }
+        Self { text, lexer, window, position: 0 }
     }
 
     fn slot(&self, ahead: usize) -> (Token<'a>, usize) {
@@ -108,6 +116,12 @@ impl<'a> Cursor<'a> {
     pub fn starts_line(&self, ahead: usize) -> bool {
         self.peek(ahead) == Token::EndOfText
             || self.slot(ahead).1 != self.slot(ahead + WINDOW - 1).1
+    }
+
+    /// Whether the name that stands here is in the first column.
+    pub fn is_flush_left(&self) -> bool {
+        let Token::Name(name) = self.peek(0) else { return false };
+        self.text[..name.as_ptr().addr() - self.text.as_ptr().addr()].ends_with(['\n', '\r'])
     }
 
     /// The section that opens here, and the number of its tokens. A keyword that is used like a

@@ -1,10 +1,11 @@
 //! Sums of terms.
 
-use quadric_model::{Interval, Kind, Quadratic};
+use quadric_model::Quadratic;
 
 use super::cursor::is_number_word;
 use super::parse::Parser;
 use super::token::Token;
+use super::variable::Variable;
 use crate::Error;
 use crate::text::quote;
 
@@ -112,13 +113,26 @@ impl<'a> Parser<'a> {
         Ok(index)
     }
 
+    /// A variable in a `place` where a new name is likely to be a slip.
+    pub fn known_variable(&mut self, place: &'static str) -> Result<usize, Error> {
+        let (known, line) = (self.variables.len(), self.cursor.line());
+        let index = self.variable()?;
+        if index == known {
+            self.warnings.add(place, line, || {
+                let name = quote(self.variables[index].name);
+                format!("{name} first occurs in {place}, and is taken for a new variable")
+            });
+        }
+        Ok(index)
+    }
+
     fn new_variable(&mut self, name: &'a str) -> Result<usize, Error> {
         if name.split(['[', '(']).next().is_some_and(|stem| stem.contains('/')) {
             self.warnings.add("slash", self.cursor.line(), || {
                 format!("{} is read as one name, not as a quotient", quote(name))
             });
         }
-        self.variables.push((name, Interval::from(0.0..), Kind::Continuous));
+        self.variables.push(Variable::new(name));
         self.indices.add(name, "variables").map_err(|cause| self.cursor.error(cause))
     }
 }

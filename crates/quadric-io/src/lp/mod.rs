@@ -2,9 +2,11 @@
 
 mod constant;
 mod cursor;
+mod discrete;
 mod function;
 mod parse;
 mod token;
+mod variable;
 mod write;
 
 use quadric_model::Model;

@@ -1,10 +1,12 @@
 //! The grammar of LP files.
 
-use quadric_model::{Interval, Kind, Model, Quadratic, Sense};
+use quadric_model::{Interval, Model, Quadratic, Sense};
 
 use super::constant;
 use super::cursor::{Cursor, Section};
 use super::token::{Relation, Token};
+use super::variable::Variable;
+use crate::assembly::{Assembly, Condition, Set};
 use crate::index::Index;
 use crate::size::check_room;
 use crate::text::quote;
@@ -17,35 +19,37 @@ pub fn parse(text: &str) -> Result<(Model, Vec<Warning>), Error> {
         indices: Index::default(),
         variables: Vec::new(),
         rows: Vec::new(),
-        stated: Vec::new(),
+        sets: Vec::new(),
         warnings: Warnings::default(),
     };
     let (sense, mut objective) = parser.objective()?;
     parser.sections(Section::Objective(sense))?;
-    parser.doubt_negative_bounds();
     parser.absorb_constant(&mut objective);
 
-    let mut model = Model::builder();
-    model.objective(sense, objective);
-    parser
-        .variables
-        .into_iter()
-        .for_each(|(name, bounds, kind)| _ = model.variable_of(kind, name, bounds));
-    parser
-        .rows
-        .into_iter()
-        .for_each(|(name, function, range)| _ = model.row(name, function, range));
-    Ok((model.build().map_err(Error::new)?, parser.warnings.finish()))
+    let mut model = Assembly::default();
+    for variable in &parser.variables {
+        model.variable(variable.name, variable.finish(&mut parser.warnings)?);
+    }
+    for Row { name, function, range, condition } in parser.rows {
+        model.row(name, function, range, condition)?;
+    }
+    Ok((model.finish(sense, objective, &parser.sets)?, parser.warnings.finish()))
 }
 
 pub(super) struct Parser<'a> {
     pub cursor: Cursor<'a>,
     pub indices: Index<'a>,
-    pub variables: Vec<(&'a str, Interval, Kind)>,
-    rows: Vec<(String, Quadratic, Interval)>,
-    /// For each variable, the lines that state its lower and its upper bound.
-    stated: Vec<[Option<usize>; 2]>,
+    pub variables: Vec<Variable<'a>>,
+    rows: Vec<Row>,
+    pub sets: Vec<Set>,
     pub warnings: Warnings,
+}
+
+struct Row {
+    name: String,
+    function: Quadratic,
+    range: Interval,
+    condition: Option<Condition>,
 }
 
 impl Parser<'_> {
@@ -66,7 +70,11 @@ impl Parser<'_> {
 
     fn sections(&mut self, mut current: Section) -> Result<(), Error> {
         while current != Section::End {
-            match (self.heading(current), current) {
+            let heading = match current {
+                Section::List(_) | Section::Unsupported(_) => self.heading_in_list(),
+                _ => self.cursor.heading(),
+            };
+            match (heading, current) {
                 (Some((Section::Objective(_), _)), _) => {
                     return Err(self.cursor.error("a second objective; a model has only one"));
                 }
@@ -90,14 +98,8 @@ impl Parser<'_> {
                 }
                 (_, Section::Rows) => self.row()?,
                 (_, Section::Bounds) => self.bound()?,
-                (_, Section::Generals | Section::Binaries) => {
-                    let index = self.variable()?;
-                    let (_, bounds, kind) = &mut self.variables[index];
-                    *kind = Kind::Integer;
-                    if current == Section::Binaries {
-                        *bounds = (bounds.lower.max(0.0)..=bounds.upper.min(1.0)).into();
-                    }
-                }
+                (_, Section::List(list)) => self.listed(list)?,
+                (_, Section::Sets) => self.set()?,
                 (_, Section::Unsupported(things)) => {
                     let first = self.cursor.peek(0);
                     return Err(self
@@ -113,25 +115,39 @@ impl Parser<'_> {
         }
     }
 
-    /// In a list such as `Binaries`, a variable named `bin` must not pass for the next heading.
-    fn heading(&self, current: Section) -> Option<(Section, usize)> {
-        let is_listed =
-            matches!(current, Section::Generals | Section::Binaries | Section::Unsupported(_))
-                && matches!(self.cursor.peek(0), Token::Name(name) if self.indices.contains(name))
-                && self.cursor.peek(1) != Token::EndOfText;
-        self.cursor.heading().filter(|_| !is_listed)
+    /// In a list such as `Binaries`, a variable named `gen` must not pass for the next heading.
+    /// Writers give a heading a line to itself, and indent their lists.
+    pub fn heading_in_list(&mut self) -> Option<(Section, usize)> {
+        let (section, length) = self.cursor.heading()?;
+        let Token::Name(name) = self.cursor.peek(0) else { return None };
+        if self.indices.contains(name) && self.cursor.peek(1) != Token::EndOfText {
+            if !(self.cursor.is_flush_left() && self.cursor.starts_line(length)) {
+                return None;
+            }
+            self.warnings.add("heading", self.cursor.line(), || {
+                format!(
+                    "{} is taken for a heading; indent it if the variable is meant",
+                    quote(name)
+                )
+            });
+        }
+        Some((section, length))
     }
 
     fn row(&mut self) -> Result<(), Error> {
         let (count, line) = (self.rows.len(), self.cursor.line());
         check_room(count, "rows").map_err(|cause| self.cursor.error(cause))?;
-        let name = self.cursor.label().map_or_else(|| format!("R{}", count + 1), str::to_owned);
+        let (label, condition) = (self.cursor.label(), self.condition()?);
+        let name = label.map_or_else(|| format!("R{}", count + 1), str::to_owned);
         let mut range = Interval::from(..);
         let before = self.limit_before(&mut range)?;
         let function = match self.cursor.peek(0) {
             Token::Relation(_) => Quadratic::default(),
             _ => self.function(false)?,
         };
+        if before.is_none() && condition.is_none() && self.row_as_set(label, &function)? {
+            return Ok(());
+        }
         self.limit_after(before, &mut range)?;
         if function.constant() != 0.0 {
             self.warnings.add("row constant", line, || {
@@ -142,7 +158,7 @@ impl Parser<'_> {
                 )
             });
         }
-        self.rows.push((name, function, range));
+        self.rows.push(Row { name, function, range, condition });
         // Terms after the limit would otherwise pass for the start of the next row.
         if self.cursor.starts_line(0) || self.cursor.at_label() || self.cursor.heading().is_some() {
             return Ok(());
@@ -153,24 +169,16 @@ impl Parser<'_> {
     fn bound(&mut self) -> Result<(), Error> {
         let (mut stated, line) = (Interval::from(f64::NAN), self.cursor.line());
         let before = self.limit_before(&mut stated)?;
-        let known = self.variables.len();
-        let index = self.variable()?;
-        if index == known {
-            self.warnings.add("idle bound", line, || {
-                let name = quote(self.variables[index].0);
-                format!("{name} first occurs in a bound, and is taken for a new variable")
-            });
-        }
+        let index = self.known_variable("a bound")?;
         if before.is_none() && self.cursor.is_word(0, "free") {
             self.cursor.skip(1);
             stated = Interval::from(..);
         } else {
             self.limit_after(before, &mut stated)?;
         }
-        self.stated.resize(self.variables.len(), [None; 2]);
-        let bounds = &mut self.variables[index].1;
+        let Variable { bounds, stated: lines, .. } = &mut self.variables[index];
         let sides = [(&mut bounds.lower, stated.lower), (&mut bounds.upper, stated.upper)];
-        for ((limit, stated), place) in sides.into_iter().zip(&mut self.stated[index]) {
+        for ((limit, stated), place) in sides.into_iter().zip(lines) {
             if !stated.is_nan() {
                 (*limit, *place) = (stated, Some(line));
             }
@@ -181,33 +189,36 @@ impl Parser<'_> {
         Err(self.cursor.expected("a new line after a bound"))
     }
 
-    fn doubt_negative_bounds(&mut self) {
-        for (&(name, bounds, _), &[lower, upper]) in self.variables.iter().zip(&self.stated) {
-            if lower.is_none() && bounds.upper < 0.0 {
-                self.warnings.add("negative bound", upper, || {
-                    format!(
-                        "{} has a negative upper bound and keeps the lower bound 0, so the model \
-                         is infeasible; state a lower bound, such as -inf",
-                        quote(name)
-                    )
-                });
-            }
-        }
-    }
-
     /// Removes the variable that stands for the objective's constant, if it does nothing else.
     fn absorb_constant(&mut self, objective: &mut Quadratic) {
         let Some(index) = self.indices.get(constant::NAME) else { return };
+        let variable = &self.variables[index];
         let is_used = objective.products().any(|(i, j, _)| i == index || j == index)
-            || self.rows.iter().any(|row| row.1.variables().any(|i| i == index));
-        if is_used || self.variables[index].1 != Interval::from(1.0) {
+            || self.rows.iter().any(|row| row.function.variables().any(|i| i == index));
+        if is_used
+            || variable.bounds != Interval::from(1.0)
+            || !variable.lists.is_empty()
+            || self.choosers().any(|i| *i == index)
+        {
             return;
         }
         self.variables.remove(index);
         *objective = constant::substitute(objective, index);
         if index < self.variables.len() {
-            self.rows.iter_mut().for_each(|row| row.1 = constant::substitute(&row.1, index));
+            for row in &mut self.rows {
+                row.function = constant::substitute(&row.function, index);
+            }
+            self.choosers().for_each(|i| *i = constant::moved(*i, index));
         }
+    }
+
+    /// The variable of each indicator, and each member of a set.
+    fn choosers(&mut self) -> impl Iterator<Item = &mut usize> {
+        let conditions = self.rows.iter_mut().flat_map(|row| &mut row.condition);
+        let members = self.sets.iter_mut().flat_map(|set| &mut set.members);
+        conditions
+            .map(|condition| &mut condition.variable)
+            .chain(members.map(|member| &mut member.0))
     }
 
     /// Reads the `1 <=` of `1 <= x`, and returns the relation as `x` sees it.

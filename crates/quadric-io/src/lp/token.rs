@@ -20,6 +20,8 @@ pub(super) enum Token<'a> {
     Relation(Relation),
     /// One of `+ - * ^ / [ ] :`.
     Symbol(char),
+    /// The `->` of an indicator.
+    Arrow,
     EndOfText,
     /// Text that is no token. Nothing after it is read.
     Fault,
@@ -34,6 +36,7 @@ impl fmt::Display for Token<'_> {
             Self::Relation(Relation::AtLeast) => formatter.write_str("`>=`"),
             Self::Relation(Relation::Equal) => formatter.write_str("`=`"),
             Self::Symbol(symbol) => write!(formatter, "`{symbol}`"),
+            Self::Arrow => formatter.write_str("`->`"),
             Self::EndOfText => formatter.write_str("the end of the file"),
             Self::Fault => formatter.write_str("what follows"),
         }
@@ -111,7 +114,7 @@ fn next_token(text: &str, first: char) -> Result<(Token<'_>, usize), String> {
         ('<' | '≤', _) => relation(Relation::AtMost, first.len_utf8()),
         ('>' | '≥', _) => relation(Relation::AtLeast, first.len_utf8()),
         ('=', _) => relation(Relation::Equal, 1),
-        ('-', Some(b'>')) => Err("indicator constraints (`->`) are not supported".into()),
+        ('-', Some(b'>')) => Ok((Token::Arrow, 2)),
         ('−', _) => Ok((Token::Symbol('-'), first.len_utf8())),
         ('+' | '-' | '*' | '^' | '/' | '[' | ']' | ':', _) => Ok((Token::Symbol(first), 1)),
         ('0'..='9', _) | ('.', Some(b'0'..=b'9')) => number(text),

@@ -3,13 +3,14 @@
 use std::borrow::Cow;
 use std::fmt::{self, Write};
 
-use quadric_model::{Interval, Model, Quadratic, Sense};
+use quadric_model::{Interval, Kind, Model, Quadratic, Sense};
 
 use super::constant;
 use super::cursor::is_reserved;
 use super::token::{Lexer, Token, ends_name};
+use crate::assembly::within_binary;
 use crate::number::{Exact, INFINITE, doubled};
-use crate::outline::{Capacity, Outline, Side};
+use crate::outline::{Capacity, Outline, Set, Side};
 use crate::rename::Rules;
 use crate::text::is_hidden;
 use crate::{Error, Format, Warning};
@@ -23,6 +24,7 @@ const CAPACITY: Capacity = Capacity {
     comment: '\\',
     infinite: INFINITE,
     has_range: |_| false,
+    is_exact: |_| true,
 };
 
 /// SCIP and CPLEX take a square bracket in a name for the opening of the quadratic terms.
@@ -52,6 +54,8 @@ pub fn write(model: &Model) -> Result<(String, Vec<Warning>), Error> {
     if model.objective().constant() != 0.0 {
         writer.line(format_args!(" {} = 1", constant::NAME));
     }
+    writer.kinds(model);
+    writer.sets(&outline.sets);
     writer.line(format_args!("End\n"));
     Ok((writer.text, outline.warnings.finish()))
 }
@@ -76,9 +80,12 @@ impl Writer<'_> {
         self.products(objective, doubled, "] / 2")
     }
 
-    fn row(&mut self, Side { name, function, range }: &Side) -> Result<(), Error> {
+    fn row(&mut self, Side { name, function, range, condition }: &Side) -> Result<(), Error> {
         self.line(format_args!(" {name}:"));
         let names = self.names;
+        if let Some((variable, value)) = *condition {
+            self.word(format_args!("{} = {} ->", names[variable], u8::from(value)));
+        }
         function.linear().for_each(|(i, coefficient)| self.term(coefficient, &names[i]));
         if let (None, Some(any)) = (function.variables().next(), names.first()) {
             self.term(0.0, any);
@@ -91,6 +98,39 @@ impl Writer<'_> {
         };
         self.word(format_args!("{relation} {}", Exact(limit)));
         Ok(())
+    }
+
+    fn kinds(&mut self, model: &Model) {
+        let (kinds, bounds) = (model.kinds(), model.bounds());
+        let is_binary =
+            |i: usize| kinds[i] == Kind::Integer && within_binary(bounds[i]) == bounds[i];
+        self.list("Binaries", is_binary);
+        self.list("Generals", |i| kinds[i].is_integer() && !is_binary(i));
+        self.list("Semi-Continuous", |i| kinds[i].is_semicontinuous());
+    }
+
+    /// One name to a line, lest two of them spell a heading.
+    fn list(&mut self, heading: &str, has: impl Fn(usize) -> bool) {
+        let names = self.names;
+        for (place, index) in (0..names.len()).filter(|&index| has(index)).enumerate() {
+            if place == 0 {
+                self.line(format_args!("{heading}"));
+            }
+            self.line(format_args!(" {}", names[index]));
+        }
+    }
+
+    fn sets(&mut self, sets: &[Set]) {
+        if !sets.is_empty() {
+            self.line(format_args!("SOS"));
+        }
+        let names = self.names;
+        for Set { name, code, members } in sets {
+            self.line(format_args!(" {name}: {code} ::"));
+            for &(variable, weight) in members {
+                self.word(format_args!("{}:{}", names[variable], Exact(weight)));
+            }
+        }
     }
 
     fn products(

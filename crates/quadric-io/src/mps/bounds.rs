@@ -4,6 +4,7 @@ use quadric_model::Interval;
 
 use super::rows::Stated;
 use crate::Error;
+use crate::assembly::{self, BINARY, within_binary};
 use crate::line::Line;
 use crate::number::{INFINITE, saturate};
 use crate::text::{look_up, quote};
@@ -17,8 +18,12 @@ pub enum Kind {
     Free,
     NoLower,
     NoUpper,
-    /// It would make the variable one of the named things.
-    Unsupported(&'static str),
+    Binary,
+    IntegerLower,
+    IntegerUpper,
+    /// An upper bound, which also allows zero outside the bounds.
+    Semicontinuous,
+    SemiInteger,
 }
 
 const CODES: &[(&[&str], Kind)] = &[
@@ -28,10 +33,11 @@ const CODES: &[(&[&str], Kind)] = &[
     (&["FR"], Kind::Free),
     (&["MI"], Kind::NoLower),
     (&["PL"], Kind::NoUpper),
-    (&["BV"], Kind::Unsupported("binary variables")),
-    (&["LI", "UI"], Kind::Unsupported("integer variables")),
-    (&["SC"], Kind::Unsupported("semi-continuous variables")),
-    (&["SI"], Kind::Unsupported("semi-integer variables")),
+    (&["BV"], Kind::Binary),
+    (&["LI"], Kind::IntegerLower),
+    (&["UI"], Kind::IntegerUpper),
+    (&["SC"], Kind::Semicontinuous),
+    (&["SI"], Kind::SemiInteger),
 ];
 
 impl Kind {
@@ -40,7 +46,10 @@ impl Kind {
     }
 
     pub fn needs_value(self) -> bool {
-        matches!(self, Self::Lower | Self::Upper | Self::Fixed)
+        matches!(
+            self,
+            Self::Lower | Self::Upper | Self::Fixed | Self::IntegerLower | Self::IntegerUpper
+        )
     }
 }
 
@@ -50,13 +59,28 @@ pub struct Column<'a> {
     pub line: usize,
     pub is_in_columns: bool,
     pub is_in_products: bool,
+    /// Whether it is between integer markers, or has an integer's bound.
+    pub is_integer: bool,
+    /// The lines that make it binary and semicontinuous.
+    binary: Option<usize>,
+    semicontinuous: Option<usize>,
     lower: Option<Stated>,
     upper: Option<Stated>,
 }
 
 impl<'a> Column<'a> {
     pub fn new(name: &'a str, line: usize) -> Self {
-        Self { name, line, is_in_columns: false, is_in_products: false, lower: None, upper: None }
+        Self {
+            name,
+            line,
+            is_in_columns: false,
+            is_in_products: false,
+            is_integer: false,
+            binary: None,
+            semicontinuous: None,
+            lower: None,
+            upper: None,
+        }
     }
 
     pub fn bound(
@@ -69,14 +93,27 @@ impl<'a> Column<'a> {
         let value = word.map(|word| line.limit(word)).transpose()?;
         let value = value.map(|value| saturate(value, INFINITE));
         let (lower, upper) = match kind {
-            Kind::Lower => (value, None),
-            Kind::Upper => (None, value),
+            Kind::Lower | Kind::IntegerLower => (value, None),
+            Kind::Upper | Kind::IntegerUpper => (None, value),
             Kind::Fixed => (value, value),
             Kind::Free => (Some(f64::NEG_INFINITY), Some(f64::INFINITY)),
             Kind::NoLower => (Some(f64::NEG_INFINITY), None),
             Kind::NoUpper => (None, Some(f64::INFINITY)),
-            Kind::Unsupported(things) => return Err(unsupported(line, things, self.name)),
+            Kind::Binary => {
+                self.binary = Some(line.number);
+                (None, None)
+            }
+            Kind::Semicontinuous | Kind::SemiInteger => {
+                // Some readers take a blank for 0, and its writer will have meant no limit.
+                let missing = || line.expected("an upper bound after the column, or 1e30 for none");
+                self.semicontinuous = Some(line.number);
+                (None, Some(value.ok_or_else(missing)?))
+            }
         };
+        self.is_integer |= matches!(
+            kind,
+            Kind::Binary | Kind::IntegerLower | Kind::IntegerUpper | Kind::SemiInteger
+        );
         if lower == Some(f64::INFINITY) || upper == Some(f64::NEG_INFINITY) {
             return Err(line.error("a bound is infinite (1e20 or more) on the wrong side"));
         }
@@ -93,11 +130,15 @@ impl<'a> Column<'a> {
         Ok(())
     }
 
-    /// The bounds, once the whole file has been read.
-    pub fn finish(&self, warnings: &mut Warnings) -> Result<Interval, Error> {
+    /// The kind and the bounds, once the whole file has been read.
+    pub fn finish(
+        &self,
+        warnings: &mut Warnings,
+    ) -> Result<(quadric_model::Kind, Interval), Error> {
         let name = || quote(self.name);
+        let is_stated = self.lower.or(self.upper).is_some() || self.binary.is_some();
         // Pyomo lists a variable that occurs only in products under BOUNDS alone.
-        if !self.is_in_columns && self.lower.or(self.upper).is_none() {
+        if !self.is_in_columns && !is_stated {
             let cause = format!("unknown column {}: it is in neither COLUMNS nor BOUNDS", name());
             return Err(Error::at(self.line, cause));
         }
@@ -105,6 +146,36 @@ impl<'a> Column<'a> {
             warnings.add("idle bound", self.line, || {
                 format!("{} occurs only in BOUNDS, and is taken for a new variable", name())
             });
+        }
+        let kind = assembly::kind(self.is_integer, self.semicontinuous.is_some());
+        if self.is_integer && !is_stated {
+            warnings.add("bare integer", self.line, || {
+                format!(
+                    "{} is an integer with no bounds, so it is binary, as in Gurobi, CPLEX, Xpress, \
+                     SCIP and HiGHS; if it has no upper bound, state `PL`",
+                    name()
+                )
+            });
+            return Ok((kind, BINARY));
+        }
+        Ok((kind, self.bounds(warnings)))
+    }
+
+    fn bounds(&self, warnings: &mut Warnings) -> Interval {
+        let name = || quote(self.name);
+        if self.binary.is_some() {
+            let or = |bound: Option<Stated>, default| bound.map_or(default, |bound| bound.value);
+            let stated = (or(self.lower, BINARY.lower)..=or(self.upper, BINARY.upper)).into();
+            if stated != BINARY {
+                warnings.add("bounded binary", self.binary, || {
+                    format!(
+                        "{} is binary and has other bounds too; all of them hold, as in Xpress, \
+                         while Gurobi and SCIP go by the order of the lines",
+                        name()
+                    )
+                });
+            }
+            return within_binary(stated);
         }
         let lower = match (self.lower, self.upper) {
             (Some(lower), _) => lower.value,
@@ -118,12 +189,18 @@ impl<'a> Column<'a> {
                 });
                 f64::NEG_INFINITY
             }
+            (None, _) if self.semicontinuous.is_some() => {
+                warnings.add("no threshold", self.semicontinuous, || {
+                    format!(
+                        "{} is semicontinuous and has no lower bound, so that is 0, as in Gurobi, \
+                         SCIP and HiGHS; CPLEX and Xpress take 1",
+                        name()
+                    )
+                });
+                0.0
+            }
             (None, _) => 0.0,
         };
-        Ok(Interval { lower, upper: self.upper.map_or(f64::INFINITY, |upper| upper.value) })
+        Interval { lower, upper: self.upper.map_or(f64::INFINITY, |upper| upper.value) }
     }
-}
-
-pub fn unsupported(line: Line, things: &str, example: &str) -> Error {
-    line.error(format!("{things}, such as {}, are not supported", quote(example)))
 }

@@ -4,6 +4,8 @@ use quadric_model::{Model, Quadratic, Sense};
 
 use super::bounds::Column;
 use super::rows::{Kind, Row};
+use super::sets::Sets;
+use crate::assembly::Assembly;
 use crate::index::Index;
 use crate::line::Line;
 use crate::text::quote;
@@ -36,6 +38,7 @@ pub struct Draft<'a> {
     pub columns: Vec<Column<'a>>,
     pub column_indices: Index<'a>,
     pub terms: Vec<Term>,
+    pub sets: Sets,
     pub warnings: Warnings,
 }
 
@@ -99,7 +102,7 @@ impl<'a> Draft<'a> {
 
     pub fn finish(mut self) -> Result<(Model, Vec<Warning>), Error> {
         self.transpose();
-        let (mut model, objective) = (Model::builder(), self.objective()?);
+        let (mut model, objective) = (Assembly::default(), self.objective()?);
         if let (None, Some(line)) = (self.sense, self.maximising_comment) {
             self.warnings.add("sense", line, || {
                 "a comment cannot set the sense, so the objective is minimised; \
@@ -107,15 +110,14 @@ impl<'a> Draft<'a> {
                     .into()
             });
         }
-        let sense = self.sense.unwrap_or_default();
-        model.objective(sense, Quadratic::default());
+        let (sense, mut function) = (self.sense.unwrap_or_default(), Quadratic::default());
         for column in &self.columns {
             model.variable(column.name, column.finish(&mut self.warnings)?);
         }
         for (index, mut row) in self.rows.into_iter().enumerate() {
             if Some(index) == objective {
                 row.function.add_constant(row.objective_constant()?);
-                model.objective(sense, row.function);
+                function = row.function;
                 continue;
             }
             if row.kind == Kind::Free && self.objective_name.is_none() {
@@ -127,8 +129,8 @@ impl<'a> Draft<'a> {
                 });
             }
             let range = row.interval()?;
-            model.row(row.name, row.function, range);
+            model.row(row.name.into(), row.function, range, row.condition)?;
         }
-        Ok((model.build().map_err(Error::new)?, self.warnings.finish()))
+        Ok((model.finish(sense, function, &self.sets.sets)?, self.warnings.finish()))
     }
 }

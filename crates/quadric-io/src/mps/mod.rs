@@ -7,6 +7,7 @@ mod parse;
 mod products;
 mod rows;
 mod section;
+mod sets;
 mod write;
 
 use quadric_model::Model;

@@ -2,18 +2,22 @@
 
 use foldhash::HashMap;
 
-use super::bounds::{self, Column, unsupported};
+use super::bounds::{self, Column};
 use super::draft::{Draft, Term};
 use super::fields::{Fields, Layout};
 use super::products::Entry;
 use super::rows::{Kind, Row, Stated};
 use super::section::{Section, heading, is_comment};
+use crate::assembly::{Arrow, Condition};
 use crate::line::{Line, lines};
-use crate::text::{is_one_of, quote, sense};
+use crate::text::{is_one_of, look_up, quote, sense};
 use crate::{Error, number};
 
 /// PuLP records the sense in this comment, which no solver heeds.
 const MAXIMISING_COMMENT: &str = "*SENSE:Maximize";
+
+const ARROWS: &[(&[&str], Arrow)] =
+    &[(&["IF"], Arrow::Forward), (&["FI"], Arrow::Backward), (&["IFF"], Arrow::Both)];
 
 /// What `text` states; or the line at which reading stopped, and why.
 pub fn parse(text: &str, layout: Layout) -> Result<Draft<'_>, (usize, Error)> {
@@ -106,6 +110,8 @@ impl<'a> Parser<'a> {
             Section::Ranges => Self::ranges,
             Section::Bounds => Self::bound,
             Section::Products(_) => Self::products,
+            Section::Sets => Self::set,
+            Section::Indicators => Self::indicator,
         };
         let mut fields = Fields::new(line, layout)?;
         let first = if section == Section::Rows { 2 } else { 3 };
@@ -152,15 +158,13 @@ impl<'a> Parser<'a> {
             self.is_integer = kind.eq_ignore_ascii_case("INTORG");
             return match is_one_of(kind, &["INTORG", "INTEND"]) {
                 true => Ok(()),
-                false => Err(unsupported(line, "SOS constraints and other markers", kind)),
+                false => Err(unsupported(line, "markers of ordered sets and the like", kind)),
             };
         }
         let (name, pairs) = split(line, fields, "a column, and one or two rows with values")?;
-        if self.is_integer {
-            return Err(unsupported(line, "integer variables", name));
-        }
         let previous = self.current;
         let column = self.leading_column(line, name)?;
+        self.draft.columns[column].is_integer |= self.is_integer;
         let was_listed = std::mem::replace(&mut self.draft.columns[column].is_in_columns, true);
         if was_listed && previous != Some(column) {
             self.draft.warnings.add("scattered", line.number, || {
@@ -240,6 +244,30 @@ impl<'a> Parser<'a> {
         self.draft.columns[column].bound(line, kind, word, &mut self.draft.warnings)
     }
 
+    fn set(&mut self, line: Line<'a>, fields: &[&'a str]) -> Result<(), Error> {
+        self.draft.sets.read(line, fields, &self.draft.column_indices)
+    }
+
+    fn indicator(&mut self, line: Line<'a>, fields: &[&'a str]) -> Result<(), Error> {
+        let arrow = fields.first().and_then(|code| look_up(code, ARROWS));
+        let (Some(arrow), &[_, name, column, word]) = (arrow, fields) else {
+            return Err(line.expected("an indicator such as `IF row column 1`"));
+        };
+        let (row, column) =
+            (self.draft.row_index(line, name)?, self.draft.column_index(line, column)?);
+        let condition = Condition::new(column, line.value(word)?, arrow, line.number)?;
+        let row = &mut self.draft.rows[row];
+        match (row.kind, row.condition.replace(condition)) {
+            (Kind::Free, _) => {
+                Err(line.error(format!("the N row {} cannot have an indicator", quote(name))))
+            }
+            (_, Some(_)) => {
+                Err(line.error(format!("the row {} has an indicator already", quote(name))))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// The format lets a file hold several sets of values, of which the first is the model's.
     fn uses_set(&mut self, section: &'static str, line: Line, set: &'a str) -> bool {
         let first = if set.is_empty() { set } else { *self.sets.entry(section).or_insert(set) };
@@ -294,6 +322,10 @@ impl<'a> Parser<'a> {
             _ => self.draft.column_index(line, name).inspect(|&column| self.current = Some(column)),
         }
     }
+}
+
+fn unsupported(line: Line, things: &str, example: &str) -> Error {
+    line.error(format!("{things}, such as {}, are not supported", quote(example)))
 }
 
 pub fn is_marker(word: &str) -> bool {

@@ -3,6 +3,7 @@
 use quadric_model::{Interval, Quadratic};
 
 use crate::Error;
+use crate::assembly::Condition;
 use crate::number::{INFINITE, saturate};
 use crate::text::{look_up, quote};
 
@@ -53,12 +54,13 @@ pub struct Row<'a> {
     pub function: Quadratic,
     pub side: Option<Stated>,
     pub range: Option<Stated>,
+    pub condition: Option<Condition>,
 }
 
 impl<'a> Row<'a> {
     pub fn new(name: &'a str, kind: Kind, line: usize) -> Self {
         let function = Quadratic::default();
-        Self { name, kind, line, function, side: None, range: None }
+        Self { name, kind, line, function, side: None, range: None, condition: None }
     }
 
     /// The right-hand side of the objective is its constant, negated.

@@ -2,6 +2,7 @@
 
 use super::products::Convention;
 use crate::line::Line;
+use crate::number;
 use crate::text::{first_word, is_blank, look_up};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,6 +16,8 @@ pub enum Section {
     Ranges,
     Bounds,
     Products(Convention),
+    Sets,
+    Indicators,
     /// A list of the named things, which cannot be solved. It must be empty.
     Unsupported(&'static str),
     End,
@@ -29,8 +32,8 @@ const BARE: &[(&[&str], Section)] = &[
     (&["BOUNDS"], Section::Bounds),
     (&["QUADOBJ", "QUADS", "HESSIAN"], Section::Products(Convention::Triangle)),
     (&["QMATRIX"], Section::Products(Convention::Hessian)),
-    (&["SOS", "SETS"], Section::Unsupported("SOS constraints")),
-    (&["INDICATORS"], Section::Unsupported("indicator constraints")),
+    (&["SOS", "SETS"], Section::Sets),
+    (&["INDICATORS"], Section::Indicators),
     (&["GENCONS"], Section::Unsupported("general constraints")),
     (&["PWLOBJ", "PWLNAM", "PWLCON"], Section::Unsupported("piecewise-linear functions")),
     (&["USERCUTS", "MODELCUTS"], Section::Unsupported("user cuts")),
@@ -59,7 +62,9 @@ pub fn heading(line: Line<'_>, current: Section) -> Option<(Section, &str)> {
     if let Some(section) = look_up(word, WITH_ARGUMENT) {
         let is_indented = line.text.starts_with(is_blank);
         let rest = rest.trim_start_matches(is_blank);
-        return (!is_indented || !rest.contains(is_blank)).then_some((section, rest));
+        let is_member = current == Section::Sets && number::parse(rest).is_ok();
+        return (!is_indented || !(is_member || rest.contains(is_blank)))
+            .then_some((section, rest));
     }
     if rest.is_empty() { Some((look_up(word, BARE)?, rest)) } else { None }
 }

@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 
-use quadric_model::{Interval, Model, Quadratic, Sense};
+use quadric_model::{Interval, Kind as VariableKind, Model, Quadratic, Sense};
 
 use super::fields::Layout;
 use super::parse::is_marker;
 use super::rows::Kind;
+use crate::assembly::BINARY;
 use crate::number::{Exact, INFINITE, doubled};
-use crate::outline::{Capacity, Outline};
+use crate::outline::{Capacity, Outline, Set, Side};
 use crate::rename::Rules;
 use crate::warning::Warnings;
 use crate::{Error, Format, Warning};
@@ -29,6 +30,7 @@ const FREE: Capacity = Capacity {
     comment: '*',
     infinite: INFINITE,
     has_range: |range| ranged(range).is_some(),
+    is_exact: |_| true,
 };
 
 const FIXED: Capacity = Capacity {
@@ -44,6 +46,7 @@ const FIXED: Capacity = Capacity {
     has_range: |range| {
         ranged(range).is_some_and(|(_, side, width)| is_short(side) && is_short(width))
     },
+    is_exact: is_short,
     ..FREE
 };
 
@@ -65,10 +68,16 @@ fn statement(range: Interval) -> (Kind, f64, Option<f64>) {
 }
 
 pub fn write(model: &Model, layout: Layout) -> Result<(String, Vec<Warning>), Error> {
-    let Outline { objective_name, variables, rows, legend, warnings } =
+    let Outline { objective_name, variables, rows: sides, sets, legend, warnings } =
         Outline::new(model, if layout == Layout::Fixed { &FIXED } else { &FREE })?;
-    let mut writer =
-        Writer { layout, variables: &variables, text: legend, heading: None, warnings };
+    let mut writer = Writer {
+        layout,
+        variables: &variables,
+        kinds: model.kinds(),
+        text: legend,
+        heading: None,
+        warnings,
+    };
     writer.text += "NAME          model\n";
     if model.sense() == Sense::Maximise {
         // CPLEX overlooks a sense on the line of its heading.
@@ -77,7 +86,7 @@ pub fn write(model: &Model, layout: Layout) -> Result<(String, Vec<Warning>), Er
 
     let objective =
         (&*objective_name, model.objective(), (Kind::Free, -model.objective().constant(), None));
-    let rows = rows.iter().map(|row| (&*row.name, row.function, statement(row.range)));
+    let rows = sides.iter().map(|row| (&*row.name, row.function, statement(row.range)));
     let rows: Vec<_> = [objective].into_iter().chain(rows).collect();
     writer.text += "ROWS\n";
     rows.iter().for_each(|&(name, _, (kind, ..))| writer.card(kind.code(), &[name], None));
@@ -92,9 +101,11 @@ pub fn write(model: &Model, layout: Layout) -> Result<(String, Vec<Warning>), Er
         writer.card("", &["RNG", name], width);
     }
     writer.heading = Some("BOUNDS".into());
-    variables.iter().zip(model.bounds()).for_each(|(name, &bounds)| writer.bounds(name, bounds));
+    model.bounds().iter().enumerate().for_each(|(index, &bounds)| writer.bounds(index, bounds));
+    writer.sets(&sets);
     writer.triangle(model.objective())?;
     rows[1..].iter().for_each(|&(name, function, _)| writer.form(name, function));
+    writer.indicators(&sides);
     writer.text += "ENDATA\n";
     Ok((writer.text, writer.warnings.finish()))
 }
@@ -102,6 +113,7 @@ pub fn write(model: &Model, layout: Layout) -> Result<(String, Vec<Warning>), Er
 struct Writer<'a> {
     layout: Layout,
     variables: &'a [Cow<'a, str>],
+    kinds: &'a [VariableKind],
     text: String,
     /// A heading that is written only if a line comes under it.
     heading: Option<String>,
@@ -119,27 +131,70 @@ impl Writer<'_> {
             function.linear().for_each(|(column, value)| columns[column].push((name, value)));
         }
         self.text += "COLUMNS\n";
-        for (name, mut entries) in self.variables.iter().zip(columns) {
+        let mut is_marked = false;
+        for ((name, &kind), mut entries) in self.variables.iter().zip(self.kinds).zip(columns) {
+            // A semi-integer has `SI` instead: HiGHS takes `SC` between markers for semicontinuous.
+            self.mark(&mut is_marked, kind == VariableKind::Integer);
             // Only an entry declares a column.
             if entries.is_empty() {
                 entries.push((objective, 0.0));
             }
             entries.into_iter().for_each(|(row, value)| self.card("", &[name, row], Some(value)));
         }
+        self.mark(&mut is_marked, false);
     }
 
-    fn bounds(&mut self, name: &str, Interval { lower, upper }: Interval) {
+    fn mark(&mut self, is_marked: &mut bool, is_integer: bool) {
+        if std::mem::replace(is_marked, is_integer) != is_integer {
+            let code = if is_integer { "'INTORG'" } else { "'INTEND'" };
+            self.text.extend(["    MARKER    'MARKER'                 ", code, "\n"]);
+        }
+    }
+
+    fn bounds(&mut self, index: usize, bounds: Interval) {
+        let (name, kind, Interval { lower, upper }) =
+            (&*self.variables[index], self.kinds[index], bounds);
         let mut bound = |code, value| self.card(code, &["BND", name], value);
+        if kind.is_semicontinuous() {
+            if lower.is_finite() {
+                bound("LO", Some(lower))
+            } else {
+                bound("MI", None)
+            }
+            return bound(if kind.is_integer() { "SI" } else { "SC" }, Some(upper.min(NO_LIMIT)));
+        }
         match (lower.is_finite(), upper.is_finite()) {
+            _ if kind.is_integer() && bounds == BINARY => return bound("BV", None),
             _ if lower == upper => return bound("FX", Some(lower)),
             (false, false) => bound("FR", None),
             (false, true) => bound("MI", None),
             // Readers disagree on a negative upper bound that stands alone.
             (true, _) if lower != 0.0 || upper < 0.0 => bound("LO", Some(lower)),
+            // An integer with no bounds would be binary.
+            (true, false) if kind.is_integer() => bound("PL", None),
             (true, _) => {}
         }
         if upper.is_finite() {
             bound("UP", Some(upper));
+        }
+    }
+
+    fn sets(&mut self, sets: &[Set]) {
+        self.heading = Some("SOS".into());
+        for Set { name, code, members } in sets {
+            self.card(code, &[name], None);
+            for &(variable, weight) in members {
+                self.card("", &[&self.variables[variable], ""], Some(weight));
+            }
+        }
+    }
+
+    fn indicators(&mut self, rows: &[Side]) {
+        self.heading = Some("INDICATORS".into());
+        for Side { name, condition, .. } in rows {
+            if let Some((variable, value)) = *condition {
+                self.card("IF", &[name, &self.variables[variable]], Some(f64::from(value)));
+            }
         }
     }
 

@@ -4,12 +4,12 @@
 //! own files give their published values; the triangle is not mirrored.
 
 mod parse;
-mod records;
 mod write;
 
 pub use parse::parse;
 pub use write::write;
 
+use crate::records;
 use crate::text::sense;
 
 /// The names of variables and rows that have none are these letters with their numbers.

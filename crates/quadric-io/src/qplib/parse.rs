@@ -1,19 +1,22 @@
 //! Reads a QPLIB file to its end, and only then spends memory on the sizes that it declares.
 
 use foldhash::HashMap;
-use quadric_model::{Model, Quadratic, Sense};
+use quadric_model::{Interval, Model, Quadratic, Sense};
 
-use super::records::{Records, Vector, distinct};
 use super::{ROW_PREFIX, VARIABLE_PREFIX, name_lines, type_code};
+use crate::assembly::{BINARY, kind, within_binary};
 use crate::line::Line;
 use crate::number::saturate;
-use crate::size::MAX_NAMES;
+use crate::records::{Records, Vector, distinct};
+use crate::size::check_declared;
 use crate::text::{quote, sense};
 use crate::warning::Warnings;
 use crate::{Error, Warning};
 
-/// Defaults let a short file declare any size, so more than these must be earned by its length.
-const FREE_SIZE: usize = 1 << 20;
+/// The codes of the types of variables.
+const CONTINUOUS: f64 = 0.0;
+const INTEGER: f64 = 1.0;
+const ZERO_OR_ONE: f64 = 2.0;
 
 /// An index, its name and the line that gives it.
 type Name<'a> = (usize, &'a str, usize);
@@ -57,7 +60,20 @@ pub fn parse(text: &str) -> Result<(Model, Vec<Warning>), Error> {
     let infinite =
         infinite.ok_or_else(|| records.line.expected("a positive value for infinity"))?;
     let ranges = when(header.has_rows, || limits(&mut records, "sides", rows, infinite))?;
-    let bounds = limits(&mut records, "bounds", variables, infinite)?;
+    let bounds = match header.variable_letter {
+        b'B' => [BINARY.lower, BINARY.upper].map(Vector::filled),
+        _ => limits(&mut records, "bounds", variables, infinite)?,
+    };
+    let types = match header.variable_letter {
+        b'C' => Vector::filled(CONTINUOUS),
+        b'B' | b'I' => Vector::filled(INTEGER),
+        _ => records.vector("types of variables", variables, |line, word| {
+            let code = Some(line.value(word)?)
+                .filter(|code| [CONTINUOUS, INTEGER, ZERO_OR_ONE].contains(code));
+            code.ok_or_else(|| line.expected("the type 0, 1 or 2: continuous, integer or binary"))
+        })?,
+    };
+    let types_line = records.line.number;
 
     records.vector("starting values", variables, Line::limit)?;
     when(header.has_rows, || records.vector("constraint multipliers", rows, Line::limit))?;
@@ -71,10 +87,18 @@ pub fn parse(text: &str) -> Result<(Model, Vec<Warning>), Error> {
     }
 
     let mut model = Model::builder();
-    for (name, bounds) in
-        complete(&variable_names, VARIABLE_PREFIX, header.variables, true)?.zip(intervals(&bounds))
-    {
-        model.variable(name, bounds);
+    let variable_names = complete(&variable_names, VARIABLE_PREFIX, header.variables, true)?;
+    for ((name, stated), code) in variable_names.zip(intervals(&bounds)).zip(types.entries()) {
+        if header.variable_letter == b'M' && code == INTEGER && within_binary(stated) != stated {
+            warnings.add("wide binary", types_line, || {
+                format!(
+                    "the integer {} keeps its bounds, though the letter M promises binaries",
+                    quote(&name)
+                )
+            });
+        }
+        let bounds = if code == ZERO_OR_ONE { within_binary(stated) } else { stated };
+        model.variable_of(kind(code != CONTINUOUS, false), name, bounds);
     }
     (0..header.variables)
         .zip(gradient.entries())
@@ -94,6 +118,7 @@ pub fn parse(text: &str) -> Result<(Model, Vec<Warning>), Error> {
 struct Header {
     sense: Sense,
     variables: usize,
+    variable_letter: u8,
     rows: usize,
     has_products: bool,
     has_rows: bool,
@@ -107,27 +132,17 @@ impl Header {
         }
         let [word] = records.next("the type of the problem")?;
         let code = type_code(word).ok_or_else(|| records.line.expected("a type such as `QCQ`"))?;
-        if code[1] != b'C' {
-            let kind = if matches!(code[1], b'B' | b'M') { "binary" } else { "integer" };
-            let cause = format!(
-                "{kind} variables, which the type {} declares, are not supported",
-                quote(word)
-            );
-            return Err(records.line.error(cause));
-        }
         let [word] = records.next("the sense")?;
         let sense = sense(word).ok_or_else(|| records.line.expected("`minimize` or `maximize`"))?;
-        let limit = text.len().clamp(FREE_SIZE, MAX_NAMES);
-        let mut size = |things: &str| match records.count(things)? {
-            size if size <= limit => Ok(size),
-            size => Err(records.line.error(format!(
-                "{size} {things} are too many: a file of this length may have {limit}"
-            ))),
+        let mut size = |things: &str| {
+            check_declared(records.count(things)?, things, text)
+                .map_err(|cause| records.line.error(cause))
         };
         let has_rows = !matches!(code[2], b'N' | b'B');
         Ok(Self {
             sense,
             variables: size("variables")?,
+            variable_letter: code[1],
             rows: when(has_rows, || size("constraints"))?,
             has_products: code[0] != b'L',
             has_rows,
@@ -157,8 +172,8 @@ fn limits(
     Ok([side("lower", f64::INFINITY)?, side("upper", f64::NEG_INFINITY)?])
 }
 
-fn intervals([lower, upper]: &[Vector; 2]) -> impl Iterator<Item = std::ops::RangeInclusive<f64>> {
-    lower.entries().zip(upper.entries()).map(|(lower, upper)| lower..=upper)
+fn intervals([lower, upper]: &[Vector; 2]) -> impl Iterator<Item = Interval> {
+    lower.entries().zip(upper.entries()).map(|(lower, upper)| Interval { lower, upper })
 }
 
 fn names<'a>(

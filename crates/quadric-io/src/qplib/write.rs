@@ -5,9 +5,11 @@ use std::fmt::{self, Write};
 use quadric_model::{Interval, Model, Quadratic, Sense};
 
 use super::{ROW_PREFIX, VARIABLE_PREFIX};
+use crate::assembly::BINARY;
 use crate::number::{Exact, doubled};
 use crate::outline::{Capacity, Outline};
 use crate::rename::Rules;
+use crate::text::quote;
 use crate::{Error, Format, Warning};
 
 /// The library's own spelling overflows a double, which some readers cannot bear.
@@ -19,9 +21,12 @@ const CAPACITY: Capacity = Capacity {
     comment: '#',
     infinite: INFINITE,
     has_range: |_| true,
+    is_exact: |_| true,
 };
 
 pub fn write(model: &Model) -> Result<(String, Vec<Warning>), Error> {
+    check_parts(model)?;
+    let letter = variable_letter(model);
     let Outline { variables, rows, legend, warnings, .. } = Outline::new(model, &CAPACITY)?;
     let (objective, has_rows) = (model.objective(), !rows.is_empty());
     let has_row_products = rows.iter().any(|row| !row.function.is_affine());
@@ -29,12 +34,12 @@ pub fn write(model: &Model) -> Result<(String, Vec<Warning>), Error> {
     let constraints = match (has_row_products, has_rows) {
         (true, _) => 'Q',
         (_, true) => 'L',
-        _ if model.bounds().iter().all(is_free) => 'N',
+        _ if letter == 'B' || model.bounds().iter().all(is_free) => 'N',
         _ => 'B',
     };
     let kind = if objective.is_affine() { 'L' } else { 'Q' };
     let sense = if model.sense() == Sense::Maximise { "maximize" } else { "minimize" };
-    let mut writer = Writer(format!("model\n{kind}C{constraints}\n{sense}\n"));
+    let mut writer = Writer(format!("model\n{kind}{letter}{constraints}\n{sense}\n"));
     writer.line(variables.len(), "variables");
     if has_rows {
         writer.line(rows.len(), "constraints");
@@ -64,7 +69,14 @@ pub fn write(model: &Model) -> Result<(String, Vec<Warning>), Error> {
     if has_rows {
         writer.limits(rows.iter().map(|row| row.range), "sides");
     }
-    writer.limits(model.bounds().iter().copied(), "bounds");
+    if letter != 'B' {
+        writer.limits(model.bounds().iter().copied(), "bounds");
+    }
+    if matches!(letter, 'M' | 'G') {
+        // As in the library, a binary is an integer with the bounds 0 and 1.
+        let types = model.kinds().iter().map(|kind| f64::from(kind.is_integer()));
+        writer.vector(types.collect(), "types of variables");
+    }
     writer.vector(Vec::new(), "starting values");
     if has_rows {
         writer.vector(Vec::new(), "constraint multipliers");
@@ -74,6 +86,32 @@ pub fn write(model: &Model) -> Result<(String, Vec<Warning>), Error> {
     writer.names(rows.iter().map(|row| &*row.name), ROW_PREFIX, "constraint names");
     // Some readers count lines from the top, comments and all.
     Ok((writer.0 + &legend, warnings.finish()))
+}
+
+/// Names the first part that the format has no place for.
+fn check_parts(model: &Model) -> Result<(), Error> {
+    let variables = model.kinds().iter().zip(model.names());
+    let variables = variables.filter(|(kind, _)| kind.is_semicontinuous());
+    let mut parts = variables
+        .map(|(kind, name)| (format!("{kind} variable"), &**name))
+        .chain(model.ordered_sets().iter().map(|set| ("ordered set".into(), set.name())))
+        .chain(model.indicators().iter().map(|each| ("indicator row".into(), each.row().name())));
+    parts.next().map_or(Ok(()), |(part, name)| {
+        Err(Error::new(format!("QPLIB cannot hold the {part} {}; write LP or MPS", quote(name))))
+    })
+}
+
+fn variable_letter(model: &Model) -> char {
+    let variables = model.kinds().iter().zip(model.bounds());
+    let mut integers = variables.filter(|(kind, _)| kind.is_integer()).map(|(_, &bounds)| bounds);
+    let count = integers.clone().count();
+    match (count == model.kinds().len(), integers.all(|bounds| bounds == BINARY)) {
+        _ if count == 0 => 'C',
+        (true, true) => 'B',
+        (true, false) => 'I',
+        (false, true) => 'M',
+        (false, false) => 'G',
+    }
 }
 
 struct Writer(String);

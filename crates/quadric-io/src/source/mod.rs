@@ -10,7 +10,7 @@ use quadric_model::Model;
 use sprs::CsMat;
 
 use crate::line::lines;
-use crate::{Error, Format, Warning, lp, market, matpower, mps, qplib};
+use crate::{Error, Format, Warning, lp, market, matpower, maxcut, mps, qplib};
 
 /// The text of a file, unpacked and decoded, to be read as a model, a matrix or a vector.
 ///
@@ -45,7 +45,11 @@ impl Source {
     ///
     /// Both forms of MPS give [`Format::Mps`].
     pub fn format(&self) -> Option<Format> {
-        Format::from_content(&self.text).or_else(|| Format::from_source_path(self.path.as_ref()?))
+        Format::from_content(&self.text).or_else(|| self.named_format())
+    }
+
+    fn named_format(&self) -> Option<Format> {
+        Format::from_source_path(self.path.as_ref()?)
     }
 
     /// The model, with its variables in order of first appearance.
@@ -60,8 +64,12 @@ impl Source {
                 Some(Format::Mps | Format::FixedMps) => mps::parse(text)?,
                 Some(Format::Qplib) => qplib::parse(text)?,
                 Some(Format::Matpower) => matpower::parse(text)?,
+                Some(Format::MaxCut) => {
+                    maxcut::parse(text, self.named_format() == Some(Format::MaxCut))?
+                }
                 None => {
-                    return Err(first.expected("the opening of an LP, MPS, QPLIB or MATPOWER file"));
+                    return Err(first
+                        .expected("the opening of an LP, MPS, QPLIB, MATPOWER or max-cut file"));
                 }
             };
             warnings.extend(self.guess.and_then(|page| decode::doubt(page, &model)));

@@ -6,13 +6,16 @@
 pub mod soundness;
 
 use quadric_io::{Error, Source, Warning};
-use quadric_model::Model;
+use quadric_model::{Kind, Model, SetType};
 
 pub const LP: &str = include_str!("../samples/plain.lp");
 pub const MPS: &str = include_str!("../samples/plain.mps");
 pub const FIXED_MPS: &str = include_str!("../samples/fixed.mps");
 pub const QPLIB: &str = include_str!("../samples/plain.qplib");
 pub const MATPOWER: &str = include_str!("../samples/plain.m");
+pub const DISCRETE_LP: &str = include_str!("../samples/discrete.lp");
+pub const DISCRETE_MPS: &str = include_str!("../samples/discrete.mps");
+pub const MAX_CUT: &str = include_str!("../samples/plain.mc");
 pub const MARKET: &str = include_str!("../samples/plain.mtx");
 
 pub fn plain() -> Model {
@@ -25,6 +28,19 @@ pub fn named([a, b, oval, band]: [&str; 4]) -> Model {
     model.maximise(3.0 * a - b + 2.0 * a * b - 0.5 * b * b + 7.0);
     model.row(oval, a + a * a + 0.5 * a * b + 2.0 * b * b, ..=9.0);
     model.row(band, a - b, -1.0..=2.5);
+    model.build().unwrap()
+}
+
+pub fn discrete() -> Model {
+    let mut model = Model::builder();
+    let (open, crew) = (model.binary("open"), model.integer("crew", -1.0..=6.0));
+    let flow = model.variable_of(Kind::Semicontinuous, "flow", 2.5..=8.0);
+    let lots = model.variable_of(Kind::SemiInteger, "lots", 3.0..);
+    let (low, high) = (model.variable("low", 0.0..), model.variable("high", 0.0..));
+    model.maximise(open + 2.0 * crew + 3.0 * flow + 4.0 * lots + low + high);
+    model.row("cap", crew + flow + lots, ..=20.0).indicator("on", (open, true), flow - low, 2.0..);
+    model.ordered_set("pick", SetType::One, [(low, 1.0), (high, 2.0)]);
+    model.ordered_set("ramp", SetType::Two, [(high, -1.0), (flow, 0.0), (crew, 2.5)]);
     model.build().unwrap()
 }
 

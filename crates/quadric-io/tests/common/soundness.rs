@@ -1,7 +1,7 @@
 //! What must hold of any bytes whatever. The fuzz targets check the same.
 
 use quadric_io::{Error, Format, Source, format_matrix, format_model, parse_matrix, printable};
-use quadric_model::{Interval, Model, Quadratic};
+use quadric_model::{Interval, Model, Quadratic, Row, Scope};
 
 pub const FORMATS: [Format; 4] = [Format::Lp, Format::Mps, Format::FixedMps, Format::Qplib];
 
@@ -18,11 +18,24 @@ pub fn check_model(source: &Source) -> bool {
         for format in FORMATS {
             match format_model(&model, format) {
                 Ok((text, _)) => _ = check_written(&model, format, &text),
-                Err(error) => assert!(is_extreme(&model), "{error}"),
+                Err(error) => assert!(is_extreme(&model) || !holds(format, &model), "{error}"),
             }
         }
     }
     true
+}
+
+/// Whether `format` has a place for every part of `model`.
+pub fn holds(format: Format, model: &Model) -> bool {
+    format != Format::Qplib || Scope::default().with_integers().check(model).is_ok()
+}
+
+/// Each row, with a mark that tells its indicator.
+fn rows(model: &Model) -> impl Iterator<Item = (usize, &Row)> {
+    let indicators = model.indicators().iter();
+    let marked =
+        indicators.map(|each| (1 + 2 * each.variable() + usize::from(each.value()), each.row()));
+    model.rows().iter().map(|row| (0, row)).chain(marked)
 }
 
 /// The same for a matrix.
@@ -47,14 +60,14 @@ fn is_extreme(model: &Model) -> bool {
     let is_far = |range: Interval, shift: f64| {
         [range.lower, range.upper].iter().any(|end| end.is_finite() && (end - shift).abs() > 9e19)
     };
-    let mut functions = model.rows().iter().map(|row| row.function()).chain([model.objective()]);
+    let mut functions = rows(model).map(|(_, row)| row.function()).chain([model.objective()]);
     functions.any(|function| {
         let products = function.products().map(|term| term.2);
         let mut all =
             function.linear().map(|term| term.1).chain(products).chain([function.constant()]);
         all.any(|value| value.abs() > 8e307)
     }) || model.bounds().iter().any(|&bounds| is_far(bounds, 0.0))
-        || model.rows().iter().any(|row| is_far(row.range(), row.function().constant()))
+        || rows(model).any(|(_, row)| is_far(row.range(), row.function().constant()))
 }
 
 /// Reads `text` back, and checks that it states the problem of `model`, names apart.
@@ -63,7 +76,7 @@ pub fn check_written(model: &Model, format: Format, text: &str) -> Model {
     let rounding = if format == Format::FixedMps { FIXED_ROUNDING } else { 0.0 };
     let (before, after) = (numbers(model), numbers(&back));
     assert_eq!(back.sense(), model.sense());
-    assert_eq!(back.names().len(), model.names().len(), "{text}");
+    assert_eq!(back.kinds(), model.kinds(), "{text}");
     assert_eq!(before.len(), after.len(), "{text}");
     for ((place, old), (other, new)) in before.into_iter().zip(after) {
         let is_near = old == new || (old.is_finite() && (old - new).abs() <= rounding * old.abs());
@@ -81,11 +94,15 @@ fn numbers(model: &Model) -> Vec<([usize; 2], f64)> {
     let mut all = terms(model.objective());
     all.push(([0, 0], model.objective().constant()));
     all.extend(model.bounds().iter().flat_map(|ends| [([1, 0], ends.lower), ([2, 0], ends.upper)]));
-    for row in model.rows() {
+    for set in model.ordered_sets() {
+        all.push(([0, 0], set.set_type().width() as f64));
+        all.extend(set.members().map(|(i, _)| ([i, 0], 1.0)));
+    }
+    for (mark, row) in rows(model) {
         for (side, limit) in [(1, row.range().lower), (2, row.range().upper)] {
             if limit.is_finite() {
                 all.extend(terms(row.function()));
-                all.push(([side, 0], limit - row.function().constant()));
+                all.push(([side, mark], limit - row.function().constant()));
             }
         }
     }
