@@ -68,7 +68,7 @@ fn statement(range: Interval) -> (Kind, f64, Option<f64>) {
 }
 
 pub fn write(model: &Model, layout: Layout) -> Result<(String, Vec<Warning>), Error> {
-    let Outline { objective_name, variables, rows: sides, sets, legend, warnings } =
+    let Outline { objective_name, variables, rows: mut sides, sets, legend, warnings } =
         Outline::new(model, if layout == Layout::Fixed { &FIXED } else { &FREE })?;
     let mut writer = Writer {
         layout,
@@ -84,6 +84,8 @@ pub fn write(model: &Model, layout: Layout) -> Result<(String, Vec<Warning>), Er
         writer.text += "OBJSENSE\n    MAX\n";
     }
 
+    // Gurobi 14 misreads an indicator row that comes after a quadratic one.
+    sides.sort_by_key(|row| row.condition.is_none());
     let objective =
         (&*objective_name, model.objective(), (Kind::Free, -model.objective().constant(), None));
     let rows = sides.iter().map(|row| (&*row.name, row.function, statement(row.range)));
