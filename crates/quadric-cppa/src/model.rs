@@ -36,8 +36,8 @@ struct Record {
 }
 
 impl Solver for Cppa {
-    /// Refuses a model unless every row is convex and the constraints bound every variable, or if
-    /// its dense matrices would pass the memory limit.
+    /// Refuses a model unless it is continuous, every row is convex and the constraints bound every
+    /// variable, or if its dense matrices would pass the memory limit.
     ///
     /// The status is optimal only if the dual bound closes the gap. A proximal step counts as a
     /// node, and the run uses one thread.
@@ -50,6 +50,7 @@ impl Cppa {
     /// Like [`Solver::solve`], and tells where the steps began and how long they took.
     pub fn run(&self, model: &Model, options: &Options) -> Result<Report, SolveError> {
         options.check().and(self.check()).and(self.start.check(model.bounds().len()))?;
+        self.scope().check(model)?;
         let (budget, mut record) = (options.limits().start(), Record::default());
         let halt = self.bound_and_descend(model, options, &budget, &mut record).err();
         let mut solution = record.findings.conclude("CPPA", model, halt, options)?;

@@ -231,6 +231,7 @@ fn what_is_out_of_scope_is_refused_with_the_reason() {
     let from = |start: &[f64]| Cppa::new().with_start(Start::Point(start.to_vec()));
     for (method, model, cause) in [
         (Cppa::new(), &ring, "CPPA cannot solve this model: row ring is not convex"),
+        (Cppa::new(), &in_the_plane(|model, _, _| _ = model.binary("z")), "z is integer"),
         (Cppa::new(), &strip, "no lower limit on y"),
         (Cppa::new(), &Model::builder().build().unwrap(), "no variables"),
         (Cppa::new().with_tolerance(-1.0), &strip, "tolerance"),

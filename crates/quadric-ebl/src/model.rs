@@ -13,10 +13,11 @@ use crate::{Bound, Ebl, Error, Problem};
 const RETREATS: [f64; 5] = [0.0, 1e-13, 1e-11, 1e-9, 1e-7];
 
 impl<B: Bound> Solver for Ebl<B> {
-    /// Refuses a model unless every row is convex and the constraints bound every variable, or if
-    /// its dense matrices would pass the memory limit. The tree may fill what they leave.
+    /// Refuses a model unless it is continuous, every row is convex and the constraints bound every
+    /// variable, or if its dense matrices would pass the memory limit. The tree may fill the rest.
     fn solve(&self, model: &Model, options: &Options) -> Result<Solution, SolveError> {
         options.check()?;
+        self.scope().check(model)?;
         let (budget, mut findings) = (options.limits().start(), Findings::default());
         let dense_bytes = memory::dense_form(model).saturating_add(self.bound.bytes(model));
         let searched = memory::spare(dense_bytes, &budget).and_then(|for_tree| {

@@ -202,6 +202,7 @@ fn a_conflict_names_its_rows() {
 #[test]
 fn models_outside_the_scope_are_refused_with_the_reason() {
     let reason = |model: Model| Ebl::new().solve(&model, &options(10)).unwrap_err().to_string();
+    assert!(reason(plane(|model, _, _| _ = model.binary("z"))).contains("z is integer"));
     let ring = plane(|model, x, y| _ = model.row("ring", x * x + y * y, 1.0..=2.0));
     assert!(reason(ring).ends_with("row ring is not convex"));
     let slight = plane(|model, x, y| _ = model.row("slight", x * x - 1e-14 * y * y, ..=1.0));

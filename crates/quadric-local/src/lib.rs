@@ -42,6 +42,9 @@ pub enum Error {
     /// The model is too large to be analysed.
     #[error("the model is too large to be analysed")]
     TooLarge,
+    /// The model is not continuous. The message names the part.
+    #[error("{0}")]
+    NotContinuous(String),
 }
 
 fn check_point(x: &[f64], size: usize) -> Result<(), Error> {

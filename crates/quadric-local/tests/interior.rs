@@ -336,3 +336,15 @@ fn random_models_in_odd_units_reach_first_order_points() {
     // The rows are not convex, so a few runs must end at a local minimum of the violation.
     assert!(converged * 100 >= 2 * trials * 97, "{converged} of {}", 2 * trials);
 }
+
+#[test]
+fn a_model_that_is_not_continuous_is_refused() {
+    let mut model = Model::builder();
+    model.binary("z");
+    let model = model.build().unwrap();
+    assert!(Interior::new(&model).unwrap_err().to_string().contains("z is integer"));
+    let problem = quadric_local::barrier::Problem::from_model(&model);
+    let error =
+        quadric_local::barrier::minimise(&problem, &[0.5], &Default::default()).unwrap_err();
+    assert!(error.to_string().contains("discrete parts"), "{error}");
+}

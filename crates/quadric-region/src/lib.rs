@@ -49,8 +49,10 @@ pub struct Region {
 impl Region {
     /// Reads `model`. A feasible point goes into `findings` at once, so that a halt does not lose it.
     ///
-    /// A model whose dense matrices would pass the memory limit of `budget` is refused.
+    /// A model is refused if it is not continuous, or if its dense matrices would pass the memory
+    /// limit of `budget`.
     pub fn new(model: &Model, budget: &Budget, findings: &mut Findings) -> Result<Self, Halt> {
+        quadric_model::Scope::default().check(model).map_err(Halt::refusal)?;
         memory::spare(memory::dense_form(model), budget)?;
         let (scope, budget) = (Scope::new(model)?, &budget.with_steps(SETUP_ITERATIONS));
         let first = scope.region.find_point(&vec![0.0; model.bounds().len()], budget)?;

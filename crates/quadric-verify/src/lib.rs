@@ -52,12 +52,19 @@ impl Proof {
 }
 
 /// Checks `certificate` against `model`, reading it once from start to end.
+///
+/// No certificate is accepted for a model that is not continuous.
 pub fn verify(model: &Model, certificate: impl Read) -> Result<Proof, Error> {
     verify_within(model, &mut BufReader::new(certificate), memory::LIMIT)
 }
 
 fn verify_within(model: &Model, reader: &mut dyn Read, memory_limit: u64) -> Result<Proof, Error> {
     let mut input = Input::new(reader, Memory::new(memory_limit));
+    input.require(
+        model.is_continuous(),
+        "the model has integers or other discrete parts, and a certificate of version 1 speaks only \
+         of its continuous relaxation",
+    )?;
     input.header(model.bounds().len(), model.rows().len())?;
     let (bound, leaves) = steps::follow(model, &mut input)?;
 

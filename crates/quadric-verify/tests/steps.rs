@@ -214,3 +214,14 @@ fn depth_and_memory_are_limited() {
     let huge = assemble(&model, &format!("B 1 {size}{all} 0  O 0 0  {frame}"));
     assert!(verify(&model, &huge[..]).unwrap_err().to_string().contains("4 GiB"));
 }
+
+#[test]
+fn a_model_that_is_not_continuous_is_rejected() {
+    for section in ["generals; x", "semi; x", "sos; S1 :: x:1"] {
+        assert_rejected(
+            &CAP.replace("end", &format!("{section}; end")),
+            "",
+            "continuous relaxation",
+        );
+    }
+}

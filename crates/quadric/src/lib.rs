@@ -16,8 +16,9 @@ pub use quadric_io as io;
 pub use quadric_local as local;
 pub use quadric_lp as lp;
 pub use quadric_model::{
-    Affine, Constraint, Evidence, Interval, Model, ModelBuilder, ModelError, Options, Quadratic,
-    Row, Sense, Solution, SolveError, Solver, Status, Variable,
+    Affine, Constraint, Evidence, Indicator, Interval, Kind, Model, ModelBuilder, ModelError,
+    Options, OrderedSet, Quadratic, Row, Scope, Sense, SetType, Solution, SolveError, Solver,
+    Status, Variable,
 };
 pub use quadric_trs as trs;
 pub use quadric_verify::{Error as VerifyError, Proof, verify};
@@ -26,5 +27,7 @@ pub use quadric_verify::{Error as VerifyError, Proof, verify};
 ///
 /// An `Err` means that the run did not start. Otherwise [`Solution::status`] says what was proved.
 pub fn solve(model: &Model, options: &Options) -> Result<Solution, SolveError> {
-    Global::new().solve(model, options)
+    let engine = Global::new();
+    engine.scope().check(model)?;
+    engine.solve(model, options)
 }

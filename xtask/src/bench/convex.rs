@@ -71,8 +71,12 @@ struct Conic {
 }
 
 impl Conic {
-    /// `None` if some quadratic row is not a sum of squares of variables, less at most one more.
+    /// `None` if the model is not continuous, or if some quadratic row is not a sum of squares of
+    /// variables, less at most one more.
     fn new(model: &Model) -> Option<Self> {
+        if !model.is_continuous() {
+            return None;
+        }
         let objective = model.sense().sign() * model.objective().clone();
         let (size, functions, cones) = (model.bounds().len(), Vec::new(), Vec::new());
         let mut conic = Self { size, objective, functions, cones };

@@ -17,6 +17,8 @@ pub struct Problem<'a> {
     constraints: Vec<(Body<'a>, Interval)>,
     /// A variable that was given bounds, but does not exist.
     stray: Option<usize>,
+    /// Whether it was made from a model with discrete parts, which it cannot hold.
+    is_relaxed: bool,
 }
 
 /// The function that a constraint limits.
@@ -30,13 +32,16 @@ impl<'a> Problem<'a> {
     pub fn new(size: usize, objective: impl Smooth + 'a) -> Self {
         let axis = |index| Body::Linear((0..size).map(|other| f64::from(other == index)).collect());
         let constraints = (0..size).map(|index| (axis(index), (..).into())).collect();
-        Self { size, objective: Box::new(objective), constraints, stray: None }
+        Self { size, objective: Box::new(objective), constraints, stray: None, is_relaxed: false }
     }
 
     /// A quadratic program, with the same rows. An objective to maximise is negated.
+    ///
+    /// If the model is not continuous, every method refuses the problem.
     pub fn from_model(model: &'a Model) -> Self {
         let size = model.bounds().len();
         let mut problem = Self::new(size, Signed(model.objective(), model.sense().sign()));
+        problem.is_relaxed = !model.is_continuous();
         for (variable, &bounds) in model.bounds().iter().enumerate() {
             problem = problem.with_bounds(variable, bounds);
         }
@@ -87,6 +92,9 @@ impl<'a> Problem<'a> {
     }
 
     pub(super) fn check(&self) -> Result<(), Error> {
+        if self.is_relaxed {
+            return Err(Error::NotContinuous);
+        }
         if let Some(index) = self.stray {
             return Err(Error::Constraint { what: "variable", index, cause: "does not exist" });
         }

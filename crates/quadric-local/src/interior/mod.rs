@@ -39,7 +39,7 @@ mod start;
 use std::sync::Arc;
 
 use quadric_core::{Budget, Stop};
-use quadric_model::{Interval, Model};
+use quadric_model::{Interval, Model, Scope};
 
 pub use self::options::Options;
 pub use self::outcome::{Solution, Status};
@@ -72,7 +72,10 @@ impl Clone for Interior<'_> {
 
 impl<'a> Interior<'a> {
     /// Analyses `model`, in memory proportional to its size. The first run allocates the factor.
+    ///
+    /// A model that is not continuous is refused.
     pub fn new(model: &'a Model) -> Result<Self, Error> {
+        Scope::default().check(model).map_err(|fault| Error::NotContinuous(fault.to_string()))?;
         let structure = Structure::new(Program::new(model)).ok_or(Error::TooLarge)?;
         Ok(Self { model, structure: Arc::new(structure), space: Workspace::default() })
     }

@@ -87,6 +87,9 @@ pub enum Error {
     /// The function gave no answer at the starting point.
     #[error("at the start, {0}")]
     Function(Fault),
+    /// The problem was made from a model that is not continuous.
+    #[error("the model has integers or other discrete parts, which this method does not handle")]
+    NotContinuous,
 }
 
 pub(crate) fn check_start(start: &[f64], size: usize) -> Result<(), Error> {

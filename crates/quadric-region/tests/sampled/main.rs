@@ -8,7 +8,7 @@ use quadric_factor::Lu;
 use quadric_model::{Model, Quadratic};
 use quadric_proof::Recorder;
 use quadric_region::enclosure::{Effort, Enclosure, enclose};
-use quadric_region::{Findings, Region, absolute_dot};
+use quadric_region::{Findings, Halt, Region, absolute_dot};
 
 use models::{Case, case};
 
@@ -130,4 +130,12 @@ fn a_single_point_has_one_coordinate() {
     let Region { frame, constraints, .. } = region(&model.build().unwrap(), 0);
     assert_eq!((frame.basis().dim(), constraints.size()), ((2, 1), 1));
     assert!((frame.point(&[1.0], 1.0)[0] - 3.0).abs() < 1e-12);
+}
+
+#[test]
+fn a_model_that_is_not_continuous_is_refused() {
+    let (mut model, budget) = (Model::builder(), Limits::default().start());
+    model.binary("z");
+    let halt = Region::new(&model.build().unwrap(), &budget, &mut Findings::default()).unwrap_err();
+    assert!(matches!(halt, Halt::Refused(reason) if reason.contains("z is integer")));
 }

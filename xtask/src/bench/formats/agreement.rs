@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use quadric::io::{Format, read, write_as};
-use quadric::{Gap, Interval, Model, Options, Quadratic, Sense, Solution, Status};
+use quadric::{Gap, Interval, Model, Options, Quadratic, Scope, Sense, Solution, Status};
 use quadric_testgen::zhao_xing;
 use serde_json::Value;
 
@@ -20,7 +20,8 @@ const BOX: f64 = 100.0;
 const GENERATED: u64 = 24;
 const SOLVERS: [&str; 2] = ["SCIP", "Gurobi"];
 
-/// Neither solver reads QPLIB, so that text is read back and passed on as MPS.
+/// Neither solver reads QPLIB, so that text is read back and passed on as MPS. It comes last,
+/// since it cannot hold every model.
 const ROUTES: [(&str, &[Format]); 4] = [
     ("LP", &[Format::Lp]),
     ("free MPS", &[Format::Mps]),
@@ -41,16 +42,20 @@ pub fn run(files: &[PathBuf], folder: &Path, peer: &Peer) -> Outcome {
     let models: Vec<(String, Model)> = generated.chain(given).collect::<Outcome<_>>()?;
     let options = Options::default().with_gap(Gap::default().with_relative(GAP));
     let mut agreed = [[0; SOLVERS.len()]; ROUTES.len()];
+    let mut sent = [0; ROUTES.len()];
     for (name, model) in &models {
         let ours = quadric::solve(model, &options)?;
         let size = ours.x.iter().flatten().fold(1.0, |size, x| x.abs().max(size));
         let radius = if ours.status == Status::Optimal { BOX * size } else { f64::INFINITY };
         let mut arguments = vec!["solve".into(), radius.to_string()];
-        for (index, (_, formats)) in ROUTES.iter().enumerate() {
+        let fits_qplib = Scope::default().with_integers().check(model).is_ok();
+        let routes = &ROUTES[..ROUTES.len() - usize::from(!fits_qplib)];
+        for (index, (_, formats)) in routes.iter().enumerate() {
+            sent[index] += 1;
             arguments.push(send(model, formats, &folder.join(index.to_string()))?);
         }
         let answers = peer.run(arguments)?;
-        for (index, (route, _)) in ROUTES.iter().enumerate() {
+        for (index, (route, _)) in routes.iter().enumerate() {
             for (count, solver) in agreed[index].iter_mut().zip(SOLVERS) {
                 match &answers[index][solver] {
                     theirs if agree(&ours, theirs) => *count += 1,
@@ -63,12 +68,13 @@ pub fn run(files: &[PathBuf], folder: &Path, peer: &Peer) -> Outcome {
         }
     }
     let mut table = Table::new(["written as"].into_iter().chain(SOLVERS));
-    for ((route, _), counts) in ROUTES.iter().zip(agreed) {
-        let counts = counts.map(|count| format!("{count} of {}", models.len()));
+    for (((route, _), counts), sent) in ROUTES.iter().zip(agreed).zip(sent) {
+        let counts = counts.map(|count| format!("{count} of {sent}"));
         table.row([route.to_string()].into_iter().chain(counts));
     }
     print!("{table}");
-    let is_unanimous = agreed.as_flattened().iter().all(|&count| count == models.len());
+    let is_unanimous =
+        agreed.iter().zip(sent).all(|(counts, sent)| *counts == [sent; SOLVERS.len()]);
     if is_unanimous { Ok(()) } else { Err("a solver found another answer".into()) }
 }
 
