@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Write};
 use std::time::Duration;
 
 use quadric::io::printable;
-use quadric::{Cancel, Limits};
+use quadric::{Cancel, Kind, Limits};
 
 use crate::Failure;
 
@@ -64,4 +64,9 @@ pub fn number(value: f64) -> String {
     } else {
         format!("{rounded:e}")
     }
+}
+
+/// Every digit of the value of an integer variable, and no decimal point.
+pub fn whole(kind: Kind, value: f64) -> Option<String> {
+    (kind.is_integer() && value.fract() == 0.0).then(|| format!("{:.0}", value + 0.0))
 }

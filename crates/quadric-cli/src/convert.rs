@@ -9,7 +9,7 @@ use crate::files::{check_distinct, read, warn};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The model, as LP, MPS, QPLIB or MATPOWER, plain or gzipped; - for standard input
+    /// The model, as LP, MPS, QPLIB, MATPOWER or max-cut, plain or gzipped; - for standard input
     input: PathBuf,
     /// The file to write, gzipped if its name ends in .gz; - for standard output
     output: PathBuf,

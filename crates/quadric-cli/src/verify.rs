@@ -18,7 +18,7 @@ const REJECTED: u8 = 1;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The model, as LP, MPS, QPLIB or MATPOWER, plain or gzipped; - for standard input
+    /// The model, as LP, MPS, QPLIB, MATPOWER or max-cut, plain or gzipped; - for standard input
     file: PathBuf,
     /// What `quadric solve --certificate` wrote
     certificate: PathBuf,

@@ -9,6 +9,27 @@ use serde_json::{Value, json};
 /// The optimum is 9, at x = y = 1.
 const DISC: &str = "max [ 4 x * y ] / 2 + 7\nst\n disc: [ x^2 + y^2 ] <= 2\nend\n";
 
+/// The optimum is 46: 6 of `crew`, 4 of `lots`, 4 of `flow` without `open`, and 6 of `high`.
+const CHOICES: &str = "max 2 crew + 4 lots + 3 flow + low + high - open
+st
+ cap: crew + flow + lots <= 14
+ on: open = 0 -> flow <= 4
+bounds
+ crew <= 6.5
+ 3 <= lots <= 4.5
+ 2.5 <= flow <= 4.5
+ low <= 5
+ high <= 6
+generals
+ crew lots
+binaries
+ open
+semi-continuous
+ flow lots
+sos
+ pick: S1 :: low:1 high:2
+end";
+
 fn quadric(arguments: &[&str], input: impl AsRef<[u8]>) -> Output {
     let mut stdin = tempfile::tempfile().unwrap();
     stdin.write_all(input.as_ref()).and_then(|()| stdin.rewind()).unwrap();
@@ -44,12 +65,12 @@ fn a_conversion_that_fails_leaves_the_old_file() {
     let written = fs::read(&path).unwrap();
     assert_eq!(report("info", &written)["format"], "MPS");
     let failures = [
-        (["convert", "-", name], "<stdin>:3: integer variables"),
+        (["convert", "-", name], "<stdin>:3: user cuts"),
         (["convert", name, name], "the model itself"),
         (["convert", name, "-"], "--to"),
     ];
     for (arguments, cause) in failures {
-        let output = quadric(&arguments, "min x\ngeneral\n x\nend");
+        let output = quadric(&arguments, "min x\nuser cuts\n x <= 1\nend");
         assert!(output.status.code() == Some(2) && text(output.stderr).contains(cause), "{cause}");
     }
     assert_eq!(fs::read(&path).unwrap(), written);
@@ -127,4 +148,53 @@ fn info_keeps_a_large_model_sparse() {
             (&json!(50_002), &json!(curvature))
         );
     }
+}
+
+#[test]
+fn the_discrete_parts_are_counted_converted_and_solved() {
+    let mut model = CHOICES.as_bytes().to_vec();
+    for to in ["mps", "fixed-mps", "lp"] {
+        model = quadric(&["convert", "-", "-", "--to", to], model).stdout;
+        let info = report("info", &model);
+        let kinds = json!({"continuous": 2, "binary": 1, "integer": 1, "semicontinuous": 1, "semi_integer": 1});
+        assert_eq!(info["variable_kinds"], kinds);
+        assert_eq!(info["ordered_sets"], json!({"type_1": 1, "type_2": 0}));
+        assert_eq!((&info["indicators"], &info["continuous"]), (&json!(1), &json!(false)));
+        assert!((report("solve", &model)["objective"].as_f64().unwrap() - 46.0).abs() < 1e-2);
+    }
+    let summary = text(quadric(&["info", "-"], CHOICES).stdout);
+    for line in ["with discrete choices", "1 binary", "sets       1: 1 type-1", "indicators 1"] {
+        assert!(summary.contains(line), "{summary}");
+    }
+    let refusal = text(quadric(&["convert", "-", "-", "--to", "qplib"], CHOICES).stderr);
+    assert!(refusal.contains("cannot hold the semi-integer variable `lots`"), "{refusal}");
+}
+
+#[test]
+fn an_integer_is_printed_with_all_its_digits_and_no_point() {
+    let model = "max n\nbounds\n n <= 12345678901.5\ngenerals\n n\nend";
+    let arguments = ["solve", "-", "--gap", "0", "--output", "-"];
+    let printed = text(quadric(&arguments, model).stdout);
+    assert!(
+        printed.contains("  n  12345678901\n") && printed.ends_with("\nn 12345678901\n"),
+        "{printed}"
+    );
+}
+
+#[test]
+fn a_conflict_names_its_sets_and_indicators() {
+    let model = "min x\nst\n on: z = 1 -> x >= 1\nbounds\n z = 1\n 1 <= y <= 2\n x <= 2\nbin\n z\n\
+                 sos\n pick: S1 :: x:1 y:2\nend";
+    let answer = report("solve", model);
+    let conflict = answer["evidence"]["constraints"].as_array().unwrap();
+    for (kind, name) in [("ordered_set", "pick"), ("indicator", "on")] {
+        assert!(conflict.contains(&json!({"kind": kind, "name": name})), "{answer}");
+    }
+}
+
+#[test]
+fn an_edge_list_is_solved_for_its_maximum_cut() {
+    let pentagon = "5 5\n1 2 1\n2 3 1\n3 4 1\n4 5 1\n5 1 1\n";
+    assert_eq!(report("info", pentagon)["format"], "max-cut");
+    assert_eq!(report("solve", pentagon)["objective"], 4.0);
 }

@@ -133,6 +133,12 @@ fn every_outcome_has_a_picture_in_which_names_stay_text() {
             && picture.contains("Feasible set")
             && picture.contains("a&amp;b")
     );
+    let cells = |kinds: &str| {
+        let model = format!("max x + y\nbounds\n x <= 2\n y <= 2\n{kinds}\nend");
+        plot(&model).matches("<rect").count()
+    };
+    // Nine points at most touch four cells each.
+    assert!(cells("generals\n x y") < 50 && cells("") > 250);
     assert!(!plot("min x + y + z\nend").contains("Feasible set"));
     assert!(plot("min x\nst\n x + y <= -1\nend").contains("infeasible"));
     assert!(plot("max x * y\nend").contains("unbounded"));

@@ -77,6 +77,9 @@ fn a_model_outside_a_methods_scope_is_refused() {
     let ring = b"Minimize\n x\nSubject To\n ring: [ x^2 + y^2 ] = 1\nEnd\n";
     assert_refused(solve(ring, "--method ebl"), "row ring is not convex");
     assert_refused(solve(ring, "--method cppa"), "row ring is not convex");
+    for method in ["--method ebl", "--method cppa"] {
+        assert_refused(solve(b"min x\nbinaries\n x\nend", method), "x is integer");
+    }
     assert_refused(
         solve(ring, "--method guess"),
         "possible values: auto, lifted, spatial, ebl, cppa",

@@ -19,7 +19,7 @@ const MAX_ROWS: usize = 20;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The model, as LP, MPS, QPLIB or MATPOWER, plain or gzipped; - for standard input
+    /// The model, as LP, MPS, QPLIB, MATPOWER or max-cut, plain or gzipped; - for standard input
     file: PathBuf,
     /// Print one JSON object in place of the summary
     #[arg(long)]
@@ -60,6 +60,10 @@ fn as_json(survey: &Survey, format: &str, plan: Plan) -> String {
         "convex": survey.is_convex(),
         "variables": survey.variables,
         "bounds": Value::from_iter(survey.bounds),
+        "variable_kinds": Value::from_iter(survey.variable_kinds),
+        "ordered_sets": Value::from_iter(survey.ordered_sets),
+        "indicators": survey.indicators.len(),
+        "continuous": survey.is_continuous,
         "rows": survey.rows.len(),
         "row_kinds": Value::from_iter(survey.row_kinds()),
         "linear_terms": survey.parts().map(|part| part.linear_terms).sum::<usize>(),
@@ -80,13 +84,19 @@ fn as_json(survey: &Survey, format: &str, plan: Plan) -> String {
 fn summary(survey: &Survey, format: &str, plan: Plan) -> String {
     let terms = |linear, quadratic| format!("{linear} linear, {quadratic} quadratic");
     let (objective, rows) = (&survey.objective, || survey.rows.iter().map(|row| &row.1));
+    let discrete = if survey.is_continuous { "" } else { " functions, with discrete choices" };
     let mut lines = vec![
         format!("format     {format}"),
-        format!("problem    {}", survey::verdict(survey.is_convex())),
-        format!("variables  {}", counts(survey.variables, survey.bounds)),
+        format!("problem    {}{discrete}", survey::verdict(survey.is_convex())),
+        format!("variables  {}", counts(&survey.bounds)),
+    ];
+    lines.extend(
+        (!survey.is_continuous).then(|| format!("  kinds    {}", counts(&survey.variable_kinds))),
+    );
+    lines.extend([
         format!("objective  {}, to {}", objective.curvature.name(), sense(survey)),
         format!("  terms    {}", terms(objective.linear_terms, objective.quadratic_terms)),
-        format!("rows       {}", counts(survey.rows.len(), survey.row_kinds())),
+        format!("rows       {}", counts(&survey.row_kinds())),
         format!(
             "  terms    {}",
             terms(
@@ -94,8 +104,12 @@ fn summary(survey: &Survey, format: &str, plan: Plan) -> String {
                 rows().map(|row| row.quadratic_terms).sum()
             )
         ),
-        format!("method     {}", method(plan)),
-    ];
+    ]);
+    let has_sets = survey.ordered_sets.iter().any(|&(_, count)| count > 0);
+    lines.extend(has_sets.then(|| format!("sets       {}", counts(&survey.ordered_sets))));
+    let indicators = survey.indicators.len();
+    lines.extend((indicators > 0).then(|| format!("indicators {indicators}")));
+    lines.push(format!("method     {}", method(plan)));
     let count = survey.quadratic_rows().count();
     lines.extend((count > 0).then(|| "\nQuadratic rows:\n  set        function    name".into()));
     lines.extend(survey.quadratic_rows().take(MAX_ROWS).map(|(name, row)| {
@@ -124,8 +138,9 @@ fn method(plan: Plan) -> String {
 }
 
 /// Such as `3: 2 free, 1 boxed`.
-fn counts(total: usize, kinds: [(&str, usize); 4]) -> String {
-    let present = kinds.into_iter().filter(|&(_, count)| count > 0);
+fn counts(kinds: &[(&str, usize)]) -> String {
+    let total: usize = kinds.iter().map(|kind| kind.1).sum();
+    let present = kinds.iter().filter(|kind| kind.1 > 0);
     let kinds: Vec<_> =
         present.map(|(kind, count)| format!("{count} {}", kind.replace('_', "-"))).collect();
     if kinds.is_empty() { total.to_string() } else { format!("{total}: {}", kinds.join(", ")) }

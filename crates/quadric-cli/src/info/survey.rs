@@ -1,16 +1,22 @@
 //! The size of a model, and the convexity of its parts.
 
-use quadric::{Interval, Model, Quadratic, Sense};
+use quadric::{Interval, Kind, Model, Quadratic, Row, Sense};
 
 use super::curvature::Curvature;
+
+const SET_TYPES: [&str; 2] = ["type_1", "type_2"];
 
 pub struct Survey<'a> {
     pub sense: Sense,
     pub variables: usize,
     /// How many variables have each kind of bounds.
     pub bounds: [(&'static str, usize); 4],
+    pub variable_kinds: [(&'static str, usize); 5],
+    pub is_continuous: bool,
     pub objective: Part,
     pub rows: Vec<(&'a str, Part)>,
+    pub ordered_sets: [(&'static str, usize); 2],
+    pub indicators: Vec<Part>,
 }
 
 /// The objective or a row.
@@ -35,6 +41,10 @@ impl Part {
         }
     }
 
+    fn of_row(row: &Row) -> Self {
+        Self::new(row.function(), row.range().lower.is_finite(), row.range().upper.is_finite())
+    }
+
     /// Whether it could be part of a convex problem, if that is known.
     pub fn is_convex(&self) -> Option<bool> {
         match (self.needs_concavity, self.needs_convexity, self.curvature) {
@@ -54,10 +64,10 @@ impl<'a> Survey<'a> {
             (true, true) => "boxed",
             _ => "one_sided",
         };
-        let rows = model.rows().iter().map(|row| {
-            let Interval { lower, upper } = row.range();
-            (row.name(), Part::new(row.function(), lower.is_finite(), upper.is_finite()))
-        });
+        let rows = model.rows().iter().map(|row| (row.name(), Part::of_row(row)));
+        let kinds = model.kinds().iter().zip(model.bounds()).map(variable_kind);
+        let set_types =
+            model.ordered_sets().iter().map(|set| SET_TYPES[set.set_type().width() - 1]);
         let is_maximised = model.sense() == Sense::Maximise;
         Self {
             sense: model.sense(),
@@ -65,11 +75,18 @@ impl<'a> Survey<'a> {
             bounds: tally(["free", "one_sided", "boxed", "fixed"], model.bounds().iter().map(kind)),
             objective: Part::new(model.objective(), is_maximised, !is_maximised),
             rows: rows.collect(),
+            variable_kinds: tally(
+                ["continuous", "binary", "integer", "semicontinuous", "semi_integer"],
+                kinds,
+            ),
+            is_continuous: model.is_continuous(),
+            ordered_sets: tally(SET_TYPES, set_types),
+            indicators: model.indicators().iter().map(|each| Part::of_row(each.row())).collect(),
         }
     }
 
     pub fn parts(&self) -> impl Iterator<Item = &Part> {
-        self.rows.iter().map(|row| &row.1).chain([&self.objective])
+        self.rows.iter().map(|row| &row.1).chain(&self.indicators).chain([&self.objective])
     }
 
     pub fn quadratic_rows(&self) -> impl Iterator<Item = &(&'a str, Part)> {
@@ -96,9 +113,19 @@ pub fn verdict(is_convex: Option<bool>) -> &'static str {
     is_convex.map_or("undecided", |is_convex| if is_convex { "convex" } else { "nonconvex" })
 }
 
-fn tally(
-    kinds: [&'static str; 4],
+fn variable_kind((kind, bounds): (&Kind, &Interval)) -> &'static str {
+    match (kind.is_integer(), kind.is_semicontinuous()) {
+        (false, false) => "continuous",
+        (true, false) if bounds.lower > -1.0 && bounds.upper < 2.0 => "binary",
+        (true, false) => "integer",
+        (false, true) => "semicontinuous",
+        (true, true) => "semi_integer",
+    }
+}
+
+fn tally<const N: usize>(
+    kinds: [&'static str; N],
     items: impl Iterator<Item = &'static str> + Clone,
-) -> [(&'static str, usize); 4] {
+) -> [(&'static str, usize); N] {
     kinds.map(|kind| (kind, items.clone().filter(|&item| item == kind).count()))
 }

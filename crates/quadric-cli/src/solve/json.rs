@@ -41,6 +41,12 @@ fn constraint(model: &Model, constraint: Constraint) -> Value {
         Constraint::Row(k) => json!({ "kind": "row", "name": model.rows()[k].name() }),
         Constraint::Lower(i) => json!({ "kind": "lower", "name": model.names()[i] }),
         Constraint::Upper(i) => json!({ "kind": "upper", "name": model.names()[i] }),
+        Constraint::OrderedSet(k) => {
+            json!({ "kind": "ordered_set", "name": model.ordered_sets()[k].name() })
+        }
+        Constraint::Indicator(k) => {
+            json!({ "kind": "indicator", "name": model.indicators()[k].row().name() })
+        }
         _ => Value::Null,
     }
 }

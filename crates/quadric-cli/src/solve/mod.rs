@@ -22,7 +22,7 @@ use progress::ProgressLine;
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Arguments {
-    /// The model, as LP, MPS, QPLIB or MATPOWER, plain or gzipped; - for standard input
+    /// The model, as LP, MPS, QPLIB, MATPOWER or max-cut, plain or gzipped; - for standard input
     file: PathBuf,
     /// The method to solve it by
     #[arg(long, value_parser = methods(), default_value = "auto")]
@@ -102,6 +102,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let output = arguments.output.as_ref().map(Destination::prepare).transpose()?;
     let picture = arguments.plot.as_ref().map(Destination::prepare).transpose()?;
     let model = read(&arguments.file, Source::model)?;
+    solver.scope().check(&model)?;
 
     let nodes = arguments.node_limit.unwrap_or(u64::MAX);
     let limits = limits(arguments.time_limit)?.with_steps(nodes);

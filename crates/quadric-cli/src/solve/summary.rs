@@ -2,7 +2,7 @@
 
 use quadric::{Constraint, Evidence, Model, Solution, Status};
 
-use crate::console::number;
+use crate::console::{number, whole};
 
 /// Longer lists belong in `--json` or `--output`.
 const MAX_LINES: usize = 30;
@@ -85,7 +85,10 @@ fn values(model: &Model, values: &[f64]) -> Vec<String> {
     model
         .names()
         .iter()
+        .zip(model.kinds())
         .zip(values)
-        .map(|(name, &value)| format!("{name:width$}  {}", number(value)))
+        .map(|((name, &kind), &value)| {
+            format!("{name:width$}  {}", whole(kind, value).unwrap_or_else(|| number(value)))
+        })
         .collect()
 }

@@ -1,5 +1,6 @@
 //! The picture of a solve.
 
+mod cell;
 mod history;
 mod panel;
 mod region;

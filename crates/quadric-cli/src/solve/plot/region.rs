@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use plotters::prelude::*;
 use quadric::io::printable;
-use quadric::{Interval, Limits, Model, ModelBuilder, Options, Quadratic};
+use quadric::{Limits, Model, ModelBuilder, Options, Quadratic};
 
+use super::cell::is_inside;
 use super::panel::{BLUE, FONT, Panel, VERMILION, frame, span};
 use crate::Failure;
 use crate::console::number;
@@ -23,19 +24,10 @@ pub(super) fn draw(panel: &Panel, model: &Model, best: [f64; 2]) -> Result<(), F
             views[k].start + (views[k].end - views[k].start) * place[k] as f64 / CELLS as f64
         })
     };
-    // A cell counts if each constraint holds somewhere on it, so that curves and points show too.
     let badness = |i: usize, j: usize| {
-        let corners = [[i, j], [i + 1, j], [i, j + 1], [i + 1, j + 1]].map(corner);
-        let meets = |range: Interval, values: [f64; 4]| {
-            values.iter().any(|&value| value >= range.lower)
-                && values.iter().any(|&value| value <= range.upper)
-        };
-        let is_inside = (0..2).all(|k| meets(model.bounds()[k], corners.map(|x| x[k])))
-            && model
-                .rows()
-                .iter()
-                .all(|row| meets(row.range(), corners.map(|x| row.function().value(&x))));
-        is_inside.then(|| model.sense().sign() * model.objective().value(&corners[0]))
+        let (low, high) = (corner([i, j]), corner([i + 1, j + 1]));
+        is_inside(model, [0, 1].map(|k| (low[k]..=high[k]).into()))
+            .then(|| model.sense().sign() * model.objective().value(&low))
     };
     let cells: Vec<Option<f64>> =
         (0..CELLS * CELLS).map(|place| badness(place % CELLS, place / CELLS)).collect();
