@@ -49,6 +49,7 @@ impl Settings {
 pub fn solve<'py>(py: Python<'py>, model: &Bound<'py, Builder>, settings: Settings) -> Fields<'py> {
     let (model, run) = (model.try_borrow()?.build()?, Run::default());
     let (solver, options, model) = (settings.solver()?, settings.options(&run)?, &model);
+    solver.scope().check(model).map_err(bad_input)?;
     let solution = run.finish(py, false, move || solver.solve(model, &options))?;
     let (mut conflict, mut missing, mut ray) = (Vec::new(), Vec::new(), None);
     match &solution.evidence {

@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 import scipy.sparse
+from scipy.optimize import milp
 from scipy.sparse.linalg import aslinearoperator
 
 import quadric
@@ -60,6 +61,48 @@ def test_each_status_has_its_evidence():
     assert quadric.solve(hard, node_limit=0).status == "node_limit"
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_integrality_means_what_it_does_in_scipy(seed, tmp_path):
+    rng = np.random.default_rng(seed)
+    g, A, codes = rng.normal(size=6), rng.uniform(0, 1, (3, 6)), rng.integers(0, 4, 6)
+    lower = np.where(codes < 2, -1, 2)
+    expected = milp(g, integrality=codes, bounds=(lower, 5), constraints=(A, -1, 3.3))
+    model = quadric.Model(g=g, lower=lower, upper=5, integrality=codes)
+    model.add_linear(A, -1, 3.3)
+    model.write(tmp_path / "model.lp")
+    assert quadric.Model.read(tmp_path / "model.lp").integrality == list(codes)
+    solution = quadric.solve(model)
+    assert solution.objective == pytest.approx(expected.fun, rel=3e-4, abs=1e-5)
+    assert (solution.x[codes % 2 == 1] % 1 == 0).all()
+
+
+@pytest.mark.parametrize("width", [1, 2])
+def test_sets_and_indicators_agree_with_enumeration(width):
+    H, g = concave(6, width)
+    model = quadric.Model(H, g, lower=0, upper=[1, 1, 2, 2, 2, 2], integrality=1)
+    model.add_ordered_set([4, "x3", 5], width)
+    model.add_linear([0, 0, 1, 1, 0, 0], upper=1, indicator=(0, 1))
+    model.add_quadratic(2 * np.eye(6), upper=5, indicator=("x2", 0))
+
+    def is_allowed(x):
+        used = np.flatnonzero(x[[4, 2, 5]])
+        in_set = used.size == 0 or np.ptp(used) < width
+        return in_set and (x[0] == 0 or x[2] + x[3] <= 1) and (x[1] == 1 or x @ x <= 5)
+
+    points = np.array(list(itertools.product(*map(range, [2, 2, 3, 3, 3, 3]))))
+    least = min(x @ H @ x / 2 + g @ x for x in points if is_allowed(x))
+    solution = quadric.solve(model)
+    assert solution.status == "optimal" and is_allowed(solution.x)
+    assert solution.objective == pytest.approx(least, rel=1e-4)
+
+
+def test_a_conflict_names_its_sets_and_indicators():
+    model = quadric.Model(g=[1, 1, 1], lower=[0, 1, 1], upper=1, integrality=[0, 0, 1])
+    model.add_ordered_set([0, 1], name="pick")
+    model.add_linear([1, 0, 0], lower=1, names=["on"], indicator=(2, 1))
+    assert {"ordered set pick", "indicator on"} <= set(quadric.solve(model).conflict)
+
+
 SQUARE = np.eye(2)
 
 
@@ -76,6 +119,17 @@ SQUARE = np.eye(2)
         (lambda: quadric.Model(SQUARE, names=["a", "a"]), "two variables"),
         (lambda: quadric.Model(SQUARE).add_linear([1, 2, 3]), "3 columns"),
         (lambda: quadric.Model(SQUARE).add_quadratic(np.eye(3)), "3 × 3"),
+        (lambda: quadric.Model(SQUARE, integrality=0.5), "only 0, 1, 2 and 3"),
+        (lambda: quadric.Model(SQUARE, integrality=[1, 1, 1]), "2 entries"),
+        (lambda: quadric.Model(SQUARE).add_ordered_set([0, 2]), "no variable 2"),
+        (lambda: quadric.Model(SQUARE).add_ordered_set(["y"]), "no variable 'y'"),
+        (lambda: quadric.Model(SQUARE).add_ordered_set([True, False]), "mask"),
+        (lambda: quadric.Model(SQUARE).add_ordered_set([0, 1], 3), "1 or 2"),
+        (lambda: quadric.Model(SQUARE).add_linear([1, 2], indicator=(0, 2)), "0 or 1"),
+        (
+            lambda: quadric.solve(quadric.Model(SQUARE, integrality=1), method="ebl"),
+            "x1 is integer",
+        ),
         (lambda: quadric.solve("absent.lp"), "absent.lp"),
         (lambda: quadric.solve(SQUARE), "must be a path"),
         (lambda: quadric.solve("same.lp", certificate="./same.lp"), "different files"),

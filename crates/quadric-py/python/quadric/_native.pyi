@@ -5,16 +5,20 @@ from ._arguments import Array, Packed, Path
 
 _Fields: TypeAlias = dict[str, Any]
 _Range: TypeAlias = tuple[str, float, float]
+_Condition: TypeAlias = tuple[int, bool] | None
 _Oracle: TypeAlias = Callable[[Array], tuple[float, Array]]
 
 __version__: str
 
 class Builder:
     names: list[str]
+    integrality: list[int]
     rows: int
+    sets: int
     def __init__(
         self,
         variables: list[_Range],
+        integrality: list[int],
         hessian: Packed | None,
         gradient: Array,
         constant: float,
@@ -24,9 +28,14 @@ class Builder:
     def read(path: Path) -> tuple[Builder, list[str]]: ...
     def write(self, path: Path) -> list[str]: ...
     def add_quadratic(
-        self, hessian: Packed, gradient: Array, range: _Range
+        self, hessian: Packed, gradient: Array, range: _Range, condition: _Condition
     ) -> None: ...
-    def add_linear(self, matrix: Packed, ranges: list[_Range]) -> None: ...
+    def add_linear(
+        self, matrix: Packed, ranges: list[_Range], condition: _Condition
+    ) -> None: ...
+    def add_ordered_set(
+        self, name: str, is_type_two: bool, members: list[tuple[int, float]]
+    ) -> None: ...
 
 def solve(model: Builder, settings: _Fields) -> _Fields: ...
 def verify(model: Builder, certificate: Path) -> _Fields: ...

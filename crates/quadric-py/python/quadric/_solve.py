@@ -86,13 +86,13 @@ def solve(
     certificate: Path | None = None,
     checkpoint: Path | None = None,
 ) -> Solution:
-    """Find the global optimum of a `Model`, or of an LP, MPS, QPLIB or MATPOWER file.
+    """Find the global optimum of a `Model`, or of a file that `Model.read` takes.
 
     Parameters
     ----------
     method
         The default engine; its dense or its sparse method alone; or one of two methods
-        for convex, bounded constraints.
+        for continuous variables under convex, bounded constraints.
     gap, abs_gap
         Stop when the bound is within this share, or this distance, of the objective.
     time_limit, node_limit, memory_limit
