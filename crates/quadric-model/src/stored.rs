@@ -75,7 +75,11 @@ enum Heading<'a> {
 }
 
 impl Serialize for Model {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+    // The signature is spelt as deriving spells it, which is how the kept interface lists it.
+    fn serialize<__S>(&self, serializer: __S) -> Result<__S::Ok, __S::Error>
+    where
+        __S: Serializer,
+    {
         let sense = match self.sense {
             sense if !self.is_continuous() => Heading::Discrete {
                 sense,
