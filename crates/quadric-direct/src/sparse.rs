@@ -1,6 +1,7 @@
 //! What the methods for large sparse blocks share.
 
 use quadric_factor::SparseCholesky;
+use quadric_method::size::terms;
 use quadric_method::{Prospect, Role, Work};
 use quadric_model::{Model, Quadratic};
 use sprs::{CsMat, TriMat};
@@ -13,12 +14,6 @@ const MAX_DENSITY: f64 = 0.05;
 pub(crate) const BYTES_PER_ENTRY: u64 = 32;
 /// Some tens of factorisations, for each term of the model.
 const WORK_PER_TERM: Work = 10_000;
-
-/// The monomials of the objective and the rows.
-pub(crate) fn terms(model: &Model) -> usize {
-    let functions = model.rows().iter().map(|row| row.function()).chain([model.objective()]);
-    functions.map(|function| function.linear().len() + function.products().len()).sum()
-}
 
 pub(crate) fn is_large_and_sparse(model: &Model) -> bool {
     let (size, rows) = (model.bounds().len(), model.rows().len());

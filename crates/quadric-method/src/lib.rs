@@ -6,6 +6,7 @@ mod frontier;
 mod grow;
 mod knowledge;
 mod method;
+pub mod size;
 mod turn;
 
 pub use cause::{Abandoned, Cause};

@@ -3,7 +3,7 @@
 use std::panic::RefUnwindSafe;
 
 use quadric_core::halt::Halt;
-use quadric_model::Model;
+use quadric_model::{Model, Scope};
 use quadric_presolve::Simplified;
 use quadric_proof::Recorder;
 
@@ -29,6 +29,7 @@ impl<'a> Block<'a> {
         Self { problem, number: 0, seed: 0, proof: Recorder::default() }
     }
 
+    /// The continuous relaxation.
     pub fn model(&self) -> &'a Model {
         &self.problem.model
     }
@@ -36,6 +37,11 @@ impl<'a> Block<'a> {
 
 /// A way to solve blocks.
 pub trait Method: Send + Sync + RefUnwindSafe {
+    /// It is asked to assess no block with more than this.
+    fn scope(&self) -> Scope {
+        Scope::default()
+    }
+
     /// What it would take, or `None` if the block is out of scope. `memory` is the limit in bytes.
     fn assess(&self, block: &Block, memory: usize) -> Option<Prospect>;
 

@@ -61,7 +61,7 @@ pub enum Evidence {
     /// These constraints alone admit no point.
     Conflict(Vec<Constraint>),
     /// From the solution's point, every step along this direction is feasible, and the objective
-    /// improves without limit.
+    /// improves without limit. If an integer moves along it, the steps are whole.
     Ray(Vec<f64>),
     /// No proof is possible until the model has these bounds, which it lacks.
     MissingBounds(Vec<Constraint>),

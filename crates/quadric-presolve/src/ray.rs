@@ -15,6 +15,10 @@ const NEGLIGIBLE_RATE: f64 = 1e-15;
 const LEAST_STEEPNESS: f64 = 1e-6;
 /// And by this share of the terms, which is far more than their rounding.
 const LEAST_FALL: f64 = 1e-11;
+/// The slowest integer may move by up to this much in a step, and a rate this near to a whole number
+/// is rounded to it.
+const MAX_STEP: u32 = 1000;
+const WHOLE_RATE: f64 = 1e-9;
 /// How far to slide the start along the ray, past any stretch where a function first rises.
 const SLIDES: [f64; 6] = [0.0, 1.0, 1e1, 1e2, 1e4, 1e6];
 
@@ -44,7 +48,7 @@ pub fn thinned(
 pub fn confirm(problem: &Simplified, start: &[f64], direction: &[f64]) -> Option<Witness> {
     let negligible = NEGLIGIBLE_RATE * max_abs(direction);
     let rates = direction.iter().map(|&rate| if rate.abs() < negligible { 0.0 } else { rate });
-    let direction: Vec<f64> = rates.collect();
+    let direction = in_whole_steps(problem, rates.collect())?;
     let witnesses = SLIDES.iter().filter_map(|&slide| {
         let mut x = start.to_vec();
         add_scaled(&mut x, slide, &direction);
@@ -64,7 +68,23 @@ pub fn completed_ray(problem: &Simplified, x: &[f64], mut ray: Vec<f64>) -> Opti
     problem.complete_direction(x, &mut ray);
     let largest = max_abs(&ray);
     ray.iter_mut().for_each(|rate| *rate /= largest);
-    is_ray(problem.original, x, &ray).then_some(ray)
+    in_whole_steps(problem, ray).filter(|ray| is_ray(problem.original, x, ray))
+}
+
+/// A multiple of `direction` that moves each integer by a whole number.
+fn in_whole_steps(problem: &Simplified, mut direction: Vec<f64>) -> Option<Vec<f64>> {
+    let moves = |&i: &usize| problem.is_integer(i) && direction[i] != 0.0;
+    let integers: Vec<usize> = (0..direction.len()).filter(moves).collect();
+    let Some(slowest) = integers.iter().map(|&i| direction[i].abs()).reduce(f64::min) else {
+        return Some(direction);
+    };
+    let is_whole = |rate: f64| (rate - rate.round()).abs() <= WHOLE_RATE * rate.abs().min(1e3);
+    let factor = (1..=MAX_STEP)
+        .map(|step| f64::from(step) / slowest)
+        .find(|factor| integers.iter().all(|&i| is_whole(factor * direction[i])))?;
+    direction.iter_mut().for_each(|rate| *rate *= factor);
+    integers.into_iter().for_each(|i| direction[i] = direction[i].round());
+    Some(direction)
 }
 
 /// Whether no constraint gets any tighter from `x` along `direction`, and the objective falls.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use quadric_model::{Interval, Model, Quadratic};
+use quadric_model::{Interval, Kind, Model, ModelError, Quadratic};
 
 use crate::monotone;
 use quadric_core::halt::Halt;
@@ -14,7 +14,9 @@ const DEFINITION_ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 /// A minimisation with the optimum and the variables of the original.
 pub struct Simplified<'a> {
+    /// It judges the points. Its only discrete parts are integers.
     pub original: &'a Model,
+    /// The continuous relaxation, in which the bounds of an integer are whole.
     pub model: Cow<'a, Model>,
     /// Variables that only stood for a quadratic, each with that quadratic and the original
     /// row. Here they are 0.
@@ -28,14 +30,16 @@ type Row = (Quadratic, Interval);
 impl<'a> Simplified<'a> {
     pub fn new(original: &'a Model, proof: Recorder) -> Result<Self, Halt> {
         let mut objective = original.sense().sign() * original.objective().clone();
-        let mut bounds = original.bounds().to_vec();
+        let mut bounds = whole_bounds(original);
         let (mut rows, mut origins) = merge_twins(original, proof);
         if bounds.iter().chain(rows.iter().map(|row| &row.1)).any(|range| range.lower > range.upper)
         {
             return Err(Halt::Empty);
         }
         let mut folded = Vec::new();
-        for (row, variable, definition) in fold(&mut objective, &mut rows, &mut bounds) {
+        for (row, variable, definition) in
+            fold(&mut objective, &mut rows, &mut bounds, original.kinds())
+        {
             proof.step(|| Step::Substitute { variable, row: origins[row].0 });
             folded.push((variable, definition, origins[row].0));
         }
@@ -46,25 +50,17 @@ impl<'a> Simplified<'a> {
         rows.iter().flat_map(|row| row.0.variables()).for_each(|i| is_in_row[i] = true);
         monotone::fix(&objective, &is_in_row, &mut bounds, proof);
 
-        let mut model = Model::builder();
-        for (name, bounds) in original.names().iter().zip(bounds) {
-            model.variable(name, bounds);
-        }
-        for (function, range) in rows {
-            model.row("", function, range);
-        }
-        model.minimise(objective);
-        Ok(Self { original, model: Cow::Owned(model.build()?), folded, origins })
+        let model = continuous(original.names(), bounds, rows, objective)?;
+        Ok(Self { original, model: Cow::Owned(model), folded, origins })
     }
 
     /// For a minimisation that is a part of a simplified one.
     pub fn unchanged(model: &'a Model) -> Self {
-        Self {
-            original: model,
-            model: Cow::Borrowed(model),
-            folded: Vec::new(),
-            origins: Vec::new(),
-        }
+        Self { original: model, model: relaxed(model), folded: Vec::new(), origins: Vec::new() }
+    }
+
+    pub fn is_integer(&self, variable: usize) -> bool {
+        self.original.kinds()[variable].is_integer()
     }
 
     /// Gives the folded variables their values.
@@ -89,6 +85,44 @@ impl<'a> Simplified<'a> {
             direction[*variable] = quadric_linop::vector::dot(&definition.gradient(x), direction);
         }
     }
+}
+
+/// The bounds, with those of each integer rounded inwards, unless they only just miss a whole number.
+fn whole_bounds(model: &Model) -> Vec<Interval> {
+    let slack = 0.5 * Model::TOLERANCE;
+    let round = |(kind, &bounds): (&Kind, &Interval)| match kind.is_integer() {
+        true => ((bounds.lower - slack).ceil() + 0.0..=(bounds.upper + slack).floor()).into(),
+        false => bounds,
+    };
+    model.kinds().iter().zip(model.bounds()).map(round).collect()
+}
+
+fn relaxed(model: &Model) -> Cow<'_, Model> {
+    if model.is_continuous() {
+        return Cow::Borrowed(model);
+    }
+    let rows = model.rows().iter().map(|row| (row.function().clone(), row.range()));
+    let objective = model.sense().sign() * model.objective().clone();
+    // The parts of a model that was built pass the same checks again.
+    continuous(model.names(), whole_bounds(model), rows, objective)
+        .map_or(Cow::Borrowed(model), Cow::Owned)
+}
+
+fn continuous(
+    names: &[String],
+    bounds: Vec<Interval>,
+    rows: impl IntoIterator<Item = Row>,
+    objective: Quadratic,
+) -> Result<Model, ModelError> {
+    let mut model = Model::builder();
+    for (name, bounds) in names.iter().zip(bounds) {
+        model.variable(name, bounds);
+    }
+    for (function, range) in rows {
+        model.row("", function, range);
+    }
+    model.minimise(objective);
+    model.build()
 }
 
 /// Joins rows that limit the same function, up to sign, so that ranges and equalities show.
@@ -125,12 +159,13 @@ fn scale(range: Interval, factor: f64) -> Interval {
     (a.min(b)..=a.max(b)).into()
 }
 
-/// Substitutes each variable that appears in one quadratic row alone, linearly, and is held to
+/// Substitutes each continuous variable that appears in one quadratic row alone, linearly, and is held to
 /// that row's limit by an equality or by the objective. Returns each row, variable and definition.
 fn fold(
     objective: &mut Quadratic,
     rows: &mut [Row],
     bounds: &mut [Interval],
+    kinds: &[Kind],
 ) -> Vec<(usize, usize, Quadratic)> {
     let mut uses = vec![0_usize; bounds.len()];
     let in_products = objective.products().flat_map(|(i, j, _)| [i, j]);
@@ -145,7 +180,10 @@ fn fold(
             let (cost, Interval { lower, upper }) = (costs[variable], bounds[variable]);
             let pushed = cost != 0.0 && if cost > 0.0 { lower } else { upper }.is_infinite();
             let limit = if cost * coefficient > 0.0 { range.lower } else { range.upper };
-            (uses[variable] == 1 && limit.is_finite() && (pushed || range.lower == range.upper))
+            (uses[variable] == 1
+                && !kinds[variable].is_integer()
+                && limit.is_finite()
+                && (pushed || range.lower == range.upper))
                 .then_some(limit)
         };
         let found = function.linear().find_map(|(i, a)| Some((i, a, held_at(i, a)?)));

@@ -17,7 +17,7 @@ pub struct Piece {
 
 /// No pieces, if the model does not fall apart.
 pub fn split(whole: &Simplified, proof: Recorder) -> Result<Vec<Piece>, Halt> {
-    let pieces = pieces(&whole.model)?;
+    let pieces = pieces(whole)?;
     proof.step(|| {
         let members = |piece: &Piece| Members {
             variables: piece.variables.clone(),
@@ -32,7 +32,8 @@ pub fn split(whole: &Simplified, proof: Recorder) -> Result<Vec<Piece>, Halt> {
     Ok(pieces)
 }
 
-fn pieces(model: &Model) -> Result<Vec<Piece>, Halt> {
+fn pieces(whole: &Simplified) -> Result<Vec<Piece>, Halt> {
+    let model = &*whole.model;
     let (owners, count) = owners(model);
     if count < 2 {
         return Ok(Vec::new());
@@ -55,7 +56,7 @@ fn pieces(model: &Model) -> Result<Vec<Piece>, Halt> {
         drafts[owner(&mut row.function().variables())].rows.push(index);
     }
     let mut places = vec![0; owners.len()];
-    drafts.into_iter().map(|draft| draft.finish(model, &owners, &mut places)).collect()
+    drafts.into_iter().map(|draft| draft.finish(whole, &owners, &mut places)).collect()
 }
 
 /// The block of each variable that is not fixed, by union-find, and the number of blocks.
@@ -100,11 +101,11 @@ struct Draft {
 impl Draft {
     fn finish(
         self,
-        whole: &Model,
+        problem: &Simplified,
         owners: &[Option<usize>],
         places: &mut [usize],
     ) -> Result<Piece, Halt> {
-        let Self { mut variables, objective, rows } = self;
+        let (Self { mut variables, objective, rows }, whole) = (self, &*problem.model);
         let functions = rows.iter().map(|&k| whole.rows()[k].function()).chain([&objective]);
         variables.extend(functions.flat_map(Quadratic::variables).filter(|&i| owners[i].is_none()));
         variables.sort_unstable();
@@ -112,7 +113,7 @@ impl Draft {
 
         let mut model = ModelBuilder::default();
         for (place, &i) in variables.iter().enumerate() {
-            model.variable(&whole.names()[i], whole.bounds()[i]);
+            model.variable_of(problem.original.kinds()[i], &whole.names()[i], whole.bounds()[i]);
             places[i] = place;
         }
         let renumber = |function: &Quadratic| {

@@ -4,7 +4,7 @@ use quadric_core::Limits;
 use quadric_core::halt::Halt;
 use quadric_model::{Constraint, Interval, Model};
 use quadric_presolve::propagate::{implied_bounds, least_value, missing_bounds};
-use quadric_presolve::{Point, Simplified, ray, scaling, split};
+use quadric_presolve::{Lattice, Point, Simplified, ray, scaling, split};
 use quadric_proof::Recorder;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -167,4 +167,27 @@ fn units_follow_the_sizes_in_the_rows() {
     for (unit, axis) in units.iter().zip([1e4, 1e-3]) {
         assert!((0.1..10.0).contains(&(unit / axis)), "{units:?}");
     }
+}
+
+#[test]
+fn a_lattice_holds_every_sum_and_no_bound_is_raised_past_one() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(0);
+    for _ in 0..2000 {
+        let unit = [1.0, 0.1, 0.125, 1.0 / 3.0, 1e-4, 7e3][rng.random_range(0..6)];
+        let multiples = [6.0, -9.0, 3.0 * f64::from(rng.random_range(1..50))];
+        let (offset, coefficients) = (rng.random_range(-1e3..1e3), multiples.map(|k| k * unit));
+        let lattice = Lattice::of(offset, coefficients.into_iter());
+        let sum = offset
+            + coefficients.iter().map(|a| a * f64::from(rng.random_range(-20..20))).sum::<f64>();
+        let (step, rounding) = (lattice.step().unwrap(), 1e-12 * (1e3 + 3e3 * unit));
+        assert!((step - 3.0 * unit).abs() <= 1e-12 * step);
+        for bound in [sum, sum - 0.3 * step, sum - 0.99 * step] {
+            assert!((lattice.raise(bound) - sum).abs() <= rounding);
+            let threshold = lattice.threshold(bound);
+            assert!(threshold <= bound && lattice.raise(threshold) >= bound);
+        }
+        let within = lattice.within((sum - 0.5 * step..=sum + 1.5 * step).into(), 0.0);
+        assert!((within.lower - sum).abs().max((within.upper - sum - step).abs()) <= rounding);
+    }
+    assert_eq!(Lattice::of(0.0, [1.0, std::f64::consts::PI].into_iter()).raise(0.5), 0.5);
 }

@@ -2,6 +2,7 @@
 
 use quadric_core::Limits;
 use quadric_factor::SparseCholesky;
+use quadric_method::size::terms;
 use quadric_method::{Prospect, Role, Work};
 use quadric_model::{Model, Quadratic};
 use sprs::TriMat;
@@ -11,7 +12,7 @@ use super::curvature::{Symmetric, dominance};
 use super::objective::objective;
 use super::shape::{Product, Ranges, Side, sides};
 use crate::one_row::sole_row;
-use crate::sparse::{BYTES_PER_ENTRY, is_large_and_sparse, terms};
+use crate::sparse::{BYTES_PER_ENTRY, is_large_and_sparse};
 
 /// What the solver holds for the smallest of models.
 const FIXED_BYTES: f64 = 1e4;
