@@ -183,7 +183,7 @@ fn an_integer_is_printed_with_all_its_digits_and_no_point() {
 
 #[test]
 fn a_conflict_names_its_sets_and_indicators() {
-    let model = "min x\nst\n on: z = 1 -> x >= 1\nbounds\n z = 1\n 1 <= y <= 2\n x <= 2\nbin\n z\n\
+    let model = "min x + y\nst\n on: z = 1 -> x >= 1\nbounds\n z = 1\n 1 <= y <= 2\n x <= 2\nbin\n z\n\
                  sos\n pick: S1 :: x:1 y:2\nend";
     let answer = report("solve", model);
     let conflict = answer["evidence"]["constraints"].as_array().unwrap();

@@ -113,7 +113,7 @@ fn a_signal_returns_the_result_so_far_and_saves_the_search() {
             .status()
             .unwrap();
         assert_eq!(parsed(child.wait_with_output().unwrap())["status"], "interrupted");
-        assert!(fs::read_to_string(checkpoint).unwrap().starts_with("quadric checkpoint 1\n"));
+        assert!(fs::read_to_string(checkpoint).unwrap().starts_with("quadric checkpoint "));
     }
 }
 

@@ -13,6 +13,9 @@ use quadric_proof::{Log, Recorder, Step};
 const GAP_SHARE: f64 = 0.09;
 const LEAST_SHARE: f64 = 1e-8;
 
+pub(crate) const DISCRETE: &str =
+    "there is no certificate of this run: the format has steps only for continuous models";
+
 pub(crate) struct Certificate {
     destination: Destination,
     log: Log,

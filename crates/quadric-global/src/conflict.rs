@@ -1,6 +1,8 @@
 //! A small set of constraints that cannot hold together, by deletion filtering (Chinneck and
 //! Dravnieks 1991). A constraint is dropped only when the rest are proved infeasible without it.
 
+use std::collections::HashSet;
+
 use quadric_core::Budget;
 use quadric_method::Work;
 use quadric_model::{Constraint, Interval, Model, Options, Status};
@@ -79,33 +81,60 @@ pub(crate) fn isolate(
     conflict
 }
 
-/// Every constraint, in ascending order.
+/// Every constraint, in ascending order. The kind of a variable is none, and always stays.
 fn constraints(model: &Model) -> Vec<Constraint> {
     let bounds = || model.bounds().iter().enumerate();
     let lower =
         bounds().filter(|(_, bounds)| bounds.lower.is_finite()).map(|(i, _)| Constraint::Lower(i));
     let upper =
         bounds().filter(|(_, bounds)| bounds.upper.is_finite()).map(|(i, _)| Constraint::Upper(i));
-    (0..model.rows().len()).map(Constraint::Row).chain(lower).chain(upper).collect()
+    let sets = (0..model.ordered_sets().len()).map(Constraint::OrderedSet);
+    let indicators = (0..model.indicators().len()).map(Constraint::Indicator);
+    let rows = (0..model.rows().len()).map(Constraint::Row);
+    rows.chain(lower).chain(upper).chain(sets).chain(indicators).collect()
 }
 
 /// The model with no objective and only the constraints `kept`, which are in ascending order.
 fn restrict(model: &Model, kept: &[Constraint]) -> Option<Model> {
     let has = |constraint| kept.binary_search(&constraint).is_ok();
-    let mut part = Model::builder();
-    let mut used = vec![false; model.bounds().len()];
-    for (_, row) in model.rows().iter().enumerate().filter(|(k, _)| has(Constraint::Row(*k))) {
-        part.row(row.name(), row.function().clone(), row.range());
-        row.function().variables().for_each(|i| used[i] = true);
-    }
+    let rows = among(model.rows(), |k| has(Constraint::Row(k)));
+    let sets = among(model.ordered_sets(), |k| has(Constraint::OrderedSet(k)));
+    let indicators = among(model.indicators(), |k| has(Constraint::Indicator(k)));
+
+    let (mut is_used, mut is_switch) = (vec![false; model.bounds().len()], HashSet::new());
+    let limited = rows.iter().copied().chain(indicators.iter().map(|indicator| indicator.row()));
+    let members = sets.iter().flat_map(|set| set.members().map(|member| member.0));
+    limited
+        .flat_map(|row| row.function().variables())
+        .chain(members)
+        .for_each(|i| is_used[i] = true);
+    is_switch.extend(indicators.iter().map(|indicator| indicator.variable()));
+
+    let (mut part, mut variables) = (Model::builder(), Vec::new());
     for (i, (name, bounds)) in model.names().iter().zip(model.bounds()).enumerate() {
-        let lower = if has(Constraint::Lower(i)) { bounds.lower } else { f64::NEG_INFINITY };
-        let upper = if has(Constraint::Upper(i)) { bounds.upper } else { f64::INFINITY };
+        let (least, most) =
+            if is_switch.contains(&i) { (0.0, 1.0) } else { (f64::NEG_INFINITY, f64::INFINITY) };
+        let lower = if has(Constraint::Lower(i)) { bounds.lower } else { least };
+        let upper = if has(Constraint::Upper(i)) { bounds.upper } else { most };
         // A variable in no row cannot help, and left free it would keep the region open.
-        part.variable(
-            name,
-            if used[i] || lower > upper { Interval { lower, upper } } else { 0.0.into() },
-        );
+        let matters = is_used[i] || (upper - lower).is_finite();
+        let bounds = if matters { Interval { lower, upper } } else { 0.0.into() };
+        variables.push(part.variable_of(model.kinds()[i], name, bounds));
+    }
+    for row in rows {
+        part.row(row.name(), row.function().clone(), row.range());
+    }
+    for set in sets {
+        let members = set.members().map(|(i, weight)| (variables[i], weight));
+        part.ordered_set(set.name(), set.set_type(), members);
+    }
+    for indicator in indicators {
+        let (switch, row) = ((variables[indicator.variable()], indicator.value()), indicator.row());
+        part.indicator(row.name(), switch, row.function().clone(), row.range());
     }
     part.build().ok()
+}
+
+fn among<T>(items: &[T], is_kept: impl Fn(usize) -> bool) -> Vec<&T> {
+    items.iter().enumerate().filter(|(k, _)| is_kept(*k)).map(|(_, item)| item).collect()
 }

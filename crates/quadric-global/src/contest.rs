@@ -11,6 +11,9 @@ use crate::schedule;
 /// A block that has ended starts again only for a gap narrower by this factor.
 const NARROWER: f64 = 0.9;
 
+/// See [`Contest::allows_only_short_trees`].
+const FEW_NODES: u64 = 50;
+
 /// Is offered a block's state now and then.
 pub(crate) type Save<'a> = &'a (dyn Fn(&dyn Fn() -> Record) + Sync);
 
@@ -89,7 +92,7 @@ impl<'a> Contest<'a> {
             let due = || schedule::next(&self.entrants, self.known.best_value());
             let Some((index, work)) = stand_in.take().or_else(due) else { break };
             let root_work = self.entrants[index].prospect.root_work.max(1);
-            let work = if self.allows_only_roots() { root_work } else { work };
+            let work = if self.allows_only_short_trees() { root_work } else { work };
             let before = self.entrants[index].account().work;
             let outcome = self.run(index, &Turn { work: work.min(left), ..*turn }, save);
             let spent: Work = self.entrants[index].account().work.saturating_sub(before);
@@ -199,19 +202,19 @@ impl<'a> Contest<'a> {
         }
     }
 
-    /// Where doubles cannot hold the best point, a root may find another by luck, and a tree would
-    /// never end.
-    fn allows_only_roots(&self) -> bool {
+    /// Where one method finds that doubles cannot hold the best point, another may find one near it by
+    /// luck within a few nodes. A whole tree would never end.
+    fn allows_only_short_trees(&self) -> bool {
         self.cause == Some(Cause::Unrepresentable)
     }
 
     /// Once the gap is closed, only a method that can add to the certificate goes on.
     fn retire_the_needless(&mut self, gap: Gap) {
-        let allows_only_roots = self.allows_only_roots();
+        let is_short = self.allows_only_short_trees();
         let is_over = self.ray.is_some() || self.known.is_proved(gap);
         for entrant in &mut self.entrants {
             let is_needless = self.known.is_settled(gap) && !entrant.prospect.is_certified;
-            if is_over || is_needless || (allows_only_roots && entrant.nodes() > 0) {
+            if is_over || is_needless || (is_short && entrant.nodes() > FEW_NODES) {
                 entrant.retire();
             }
         }

@@ -3,7 +3,7 @@
 use quadric_core::{Budget, Gap, Progress, Stop};
 use quadric_method::{Block, Halt, Turn, Work};
 use quadric_model::{Model, Options, Solution, SolveError};
-use quadric_presolve::{Simplified, split};
+use quadric_presolve::{Simplified, Switched, split};
 use quadric_proof::Recorder;
 
 use crate::checkpoint::{Earlier, Journal, Record};
@@ -50,7 +50,7 @@ pub(crate) fn solve(
     work: Work,
     Files { journal, earlier, proof }: Files,
 ) -> Result<Solved, SolveError> {
-    let solved = with_blocks(methods, model, options, proof, |whole, blocks| {
+    let solved = with_blocks(methods, model, options, proof, |switched, whole, blocks| {
         plan::check(&blocks, options.limits().memory())?;
         let mut run = Run { whole, options, budget, journal, proof, blocks };
         let (records, warning) = earlier.take_up(proof)?;
@@ -58,6 +58,7 @@ pub(crate) fn solve(
         let halt = run.settle(work).err();
         journal.inspect(|journal| journal.save(run.blocks.iter().map(Contest::record), proof));
         let mut solution = run.findings().conclude(halt, options.gap());
+        switched.restore(&mut solution);
         solution.warnings.extend(warning.map(String::from));
         Ok(Solved { solution, proven: run.findings().certified_bound(), work: run.work() })
     });
@@ -68,7 +69,7 @@ pub(crate) fn solve(
 }
 
 pub(crate) fn plan(methods: &Methods, model: &Model, options: &Options) -> Plan {
-    with_blocks(methods, model, options, Recorder::default(), |_, blocks| Plan::new(&blocks))
+    with_blocks(methods, model, options, Recorder::default(), |_, _, blocks| Plan::new(&blocks))
         .unwrap_or_else(|_| Plan::new(&[]))
 }
 
@@ -78,20 +79,21 @@ fn with_blocks<T>(
     model: &Model,
     options: &Options,
     proof: Recorder,
-    work: impl FnOnce(&Simplified, Vec<Contest>) -> T,
+    work: impl FnOnce(&Switched, &Simplified, Vec<Contest>) -> T,
 ) -> Result<T, Halt> {
-    let whole = Simplified::new(model, proof)?;
+    let switched = Switched::new(model)?;
+    let whole = Simplified::new(&switched.model, proof)?;
     let pieces = split(&whole, proof)?;
     let parts: Vec<Simplified> =
         pieces.iter().map(|piece| Simplified::unchanged(&piece.model)).collect();
     let problems = if parts.is_empty() { std::slice::from_ref(&whole) } else { &parts };
     let blocks = problems.iter().enumerate().map(|(number, problem)| {
-        let all = || (0..model.bounds().len()).collect();
+        let all = || (0..whole.model.bounds().len()).collect();
         let variables = pieces.get(number).map_or_else(all, |piece| piece.variables.clone());
         let block = Block { problem, number, seed: options.seed(), proof };
         Contest::new(block, variables, methods, options.limits().memory())
     });
-    Ok(work(&whole, blocks.collect()))
+    Ok(work(&switched, &whole, blocks.collect()))
 }
 
 struct Run<'a, 'b> {

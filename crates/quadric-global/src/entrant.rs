@@ -40,6 +40,7 @@ impl<'a> Entrant<'a> {
     /// The methods that have `block` in their scope.
     pub fn all(methods: &'a Methods, block: &Block, memory: usize) -> Vec<Self> {
         let assess = |(route, method): &'a (Route, std::sync::Arc<dyn Method>)| {
+            method.scope().check(block.problem.original).ok()?;
             let prospect = method.assess(block, memory)?;
             let is_tree = prospect.role != Role::Direct;
             Some(Self {

@@ -16,7 +16,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use quadric_model::{Evidence, Model, Options, Solution, SolveError, Solver, Status};
+use quadric_model::{Evidence, Model, Options, Scope, Solution, SolveError, Solver, Status};
 
 use certificate::Certificate;
 use checkpoint::Journal;
@@ -72,12 +72,11 @@ impl Global {
         Self { checkpoint_interval, ..self }
     }
 
-    /// Uses this method alone. A model outside its scope is refused.
+    /// Uses this method alone. A model outside its scope is refused. [`Route::BranchAndCut`] takes
+    /// blocks of declared binaries too, by [`Route::Binary`].
     #[must_use]
-    pub fn with_route(mut self, route: Route) -> Self {
-        self.methods = Methods::default();
-        self.methods.0.retain(|method| method.0 == route);
-        self
+    pub fn with_route(self, route: Route) -> Self {
+        Self { methods: Methods::only(route), ..self }
     }
 
     /// Puts `method` in the place of `route`. The seam is outside the interface that is kept.
@@ -100,13 +99,17 @@ impl Global {
 }
 
 impl Solver for Global {
+    fn scope(&self) -> Scope {
+        Scope::default().with_integers().with_semicontinuous().with_ordered_sets().with_indicators()
+    }
+
     fn solve(&self, model: &Model, options: &Options) -> Result<Solution, SolveError> {
         options.check()?;
         let budget = options.limits().start();
         let open = |path: &PathBuf| Journal::open(path, self.checkpoint_interval, model);
         let (journal, earlier) = self.checkpoint.as_ref().map(open).transpose()?.unzip();
-        let certificate =
-            self.certificate.as_ref().map(|path| Certificate::begin(path, model)).transpose()?;
+        let certified = self.certificate.as_ref().filter(|_| model.is_continuous());
+        let certificate = certified.map(|path| Certificate::begin(path, model)).transpose()?;
         let files = Files {
             journal: journal.as_ref(),
             earlier: earlier.unwrap_or_default(),
@@ -117,6 +120,8 @@ impl Solver for Global {
         if let Some(certificate) = certificate {
             let written = certificate.finish(model, &solution, proven, options.gap());
             solution.warnings.extend(written.err());
+        } else if self.certificate.is_some() {
+            solution.warnings.push(certificate::DISCRETE.into());
         }
         if solution.status == Status::Infeasible {
             let conflict =

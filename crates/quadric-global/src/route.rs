@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use quadric_binary::Binary;
 use quadric_direct::{OneRow, SparseBall, SparseConvex};
 use quadric_lifted::Lifted;
 use quadric_method::Method;
@@ -24,15 +25,18 @@ pub enum Route {
     Spatial,
     /// Semidefinite bounds on the cliques of a sparse network, with tightening and branching.
     Cliques,
+    /// Semidefinite branch and cut on variables that all have two values.
+    Binary,
 }
 
-const NAMES: [(Route, &str); 6] = [
+const NAMES: [(Route, &str); 7] = [
     (Route::SparseTrustRegion, "sparse_trust_region"),
     (Route::SparseConvex, "sparse_convex"),
     (Route::OneRow, "one_row"),
     (Route::BranchAndCut, "branch_and_cut"),
     (Route::Spatial, "spatial"),
     (Route::Cliques, "cliques"),
+    (Route::Binary, "binary"),
 ];
 
 impl Route {
@@ -61,7 +65,20 @@ impl Default for Methods {
             (Route::BranchAndCut, Arc::new(Lifted)),
             (Route::Spatial, Arc::new(Spatial::default())),
             (Route::Cliques, Arc::new(Cliques)),
+            (Route::Binary, Arc::new(Binary::default())),
         ])
+    }
+}
+
+impl Methods {
+    /// The method of `route`. The lifted one takes no integers, and so comes with its form for them.
+    pub fn only(route: Route) -> Self {
+        let mut methods = Self::default();
+        methods.0.retain(|method| method.0 == route);
+        if route == Route::BranchAndCut {
+            methods.0.push((Route::Binary, Arc::new(Binary { needs_integers: true })));
+        }
+        methods
     }
 }
 

@@ -21,6 +21,8 @@ pub enum Reason {
     /// The multipliers of the relaxation, with the objective or with the column as the goal.
     ReducedCost,
     Optimisation,
+    /// It holds, or its opposite fails, for both values of a binary variable.
+    Probing,
 }
 
 /// Why a cut holds.
@@ -33,6 +35,17 @@ pub enum CutKind {
     Cycle,
     Minor,
     Cutoff,
+    /// A tangent of a square that is zero while a binary variable is.
+    Perspective,
+    /// The line through a square at two neighbouring whole numbers.
+    Chord,
+    ImpliedBound,
+    Clique,
+    Cover,
+    /// Mixed-integer rounding, of a row of the tableau or of a few rows of the program.
+    Rounding,
+    /// A row of the formulation, with smaller coefficients or narrower limits.
+    Tightened,
 }
 
 /// Each holds for the points of the node that are below the cutoff.

@@ -5,9 +5,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use quadric_method::{Abandoned, Cause, Halt, Point, Work};
 use quadric_tree::{Expansion, Visit};
+use rand::RngExt;
 
-use crate::learning::{Learning, Lesson, Notes};
-use crate::node::{Node, SearchTree};
+use crate::extras::{ROUNDING_RATIO, gain, point_share};
+use crate::learning::{Extra, Learning, Lesson, Notes};
+use crate::neighbourhood;
+use crate::node::{Node, Parent, SearchTree};
 use crate::solve::{Fate, NodeSolver};
 use crate::worker::{Common, Tools, Worker};
 
@@ -17,6 +20,9 @@ pub(crate) const DIVE_NODES: u64 = 32;
 const DIVE_WORK: Work = 20_000_000;
 /// It leaves a node open whose bound has closed this share of the shortfall that the dive began with.
 const DIVE_SHARE: f64 = 0.5;
+
+/// The search of a neighbourhood may take the work of so many nodes.
+const NEIGHBOURHOOD_NODES: Work = 200;
 /// Once so many nodes have been given up, there is no proof to be had.
 const MAX_ABANDONED: u32 = 100;
 
@@ -36,11 +42,17 @@ impl Shared<'_> {
             idle_tools: Vec::new(),
         })
     }
+
+    /// Between turns, takes a point from elsewhere.
+    pub fn offer(&mut self, point: &Point) {
+        Arc::make_mut(&mut self.learning).take(Lesson::Point(Arc::new(point.clone())));
+    }
 }
 
 pub(crate) struct Diver<'a, 'b> {
     pub common: &'a Common<'b>,
     pub shared: &'a Mutex<Shared<'b>>,
+    pub root: &'a Arc<Parent>,
     pub abandoned: &'a Abandoned,
     pub is_thorough: bool,
     pub review: &'a (dyn Fn(&SearchTree) + Sync),
@@ -75,7 +87,9 @@ impl<'b> Diver<'_, 'b> {
                 open.push((bound, node));
             } else {
                 nodes += 1;
-                match self.solve(worker, notes, (bound, &node), is_warm) {
+                let solver =
+                    NodeSolver { worker, notes, node: &node, is_thorough: self.is_thorough, bound };
+                match solver.solve(is_warm) {
                     (bound, Ok(Fate::Pruned)) => closed = closed.min(bound),
                     (_, Ok(Fate::Split(children))) => {
                         stack.extend(children);
@@ -97,31 +111,23 @@ impl<'b> Diver<'_, 'b> {
                 }
             }
         }
-        (open, closed.min(worker.domain.dropped), nodes)
+        (open, worker.raised(closed).min(worker.domain.dropped), nodes)
     }
 
-    /// The node's bound, and its fate.
-    fn solve(
-        &self,
-        worker: &mut Worker,
-        notes: &mut Notes,
-        (bound, node): (f64, &Node),
-        is_warm: bool,
-    ) -> (f64, Result<Fate, Halt>) {
-        let before = worker.work();
-        if !is_warm {
-            if worker.domain.load(&self.common.bounds, &node.parent.bounds).is_err() {
-                return (f64::INFINITY, Ok(Fate::Pruned));
-            }
-            worker.tools.relaxation.copy(&self.common.bare);
-            if worker.tools.relaxation.load(&node.parent.basis, &worker.domain).is_err() {
-                return (bound, Err(Halt::Breakdown));
-            }
+    /// Now and then, searches around the point of the node that was solved last.
+    fn search_around(&self, worker: &mut Worker, notes: &mut Notes, nodes: u64) {
+        let share = ROUNDING_RATIO * point_share(worker, notes, Extra::Neighbourhood);
+        let work = NEIGHBOURHOOD_NODES * notes.learning.plain_work();
+        if worker.rng.random::<f64>()
+            < nodes as f64 * notes.learning.chance_of_long(Extra::Neighbourhood, share, work)
+        {
+            let before = worker.work();
+            let yielded = gain(worker, |worker| {
+                neighbourhood::search(worker, &notes.learning, self.root, work)
+            });
+            let (work, yielded) = (worker.work() - before, yielded.unwrap_or(0.0));
+            notes.add(Lesson::Spent { extra: Extra::Neighbourhood, work, yielded });
         }
-        let mut solver = NodeSolver { worker, notes, node, is_thorough: self.is_thorough, bound };
-        let (fate, bound) = (solver.run(is_warm), solver.bound);
-        notes.add(Lesson::Node(worker.work() - before));
-        (bound, fate)
     }
 }
 
@@ -146,12 +152,17 @@ impl quadric_tree::Brancher for Diver<'_, '_> {
             visit.best,
             visit.number,
         );
+        worker.known = known.best.clone();
         let (open, closed, nodes) = self.dive(&mut worker, &mut notes, node, visit);
+        if !self.common.formulation.integers.is_empty() {
+            self.search_around(&mut worker, &mut notes, nodes);
+        }
         let expansion = Expansion::new(visit.bound)
             .with_parts(open, closed)
             .with_nodes(nodes)
             .with_work(worker.work());
         let best = worker.best;
+        notes.lessons.extend(best.clone().map(|point| Lesson::Point(Arc::new(point))));
 
         let mut shared = self.shared();
         shared.idle_tools.push(tools);

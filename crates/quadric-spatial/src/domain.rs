@@ -12,6 +12,8 @@ use crate::scales::Scales;
 /// A bound moves only by more than this share of the width, or of its own size if that is less.
 /// Smaller steps cost more in propagation and in new envelopes than they gain.
 const MIN_STEP: f64 = 0.01;
+/// An integer with no more values than this cannot creep for long, so every step counts.
+const FEW_VALUES: f64 = 1000.0;
 /// Bounds that are this close, for their size, fix the column.
 pub(crate) const RESOLUTION: f64 = 1e-9;
 /// Propagation can drive a bound to infinity, and is stopped here.
@@ -77,6 +79,11 @@ impl<'a> Domain<'a> {
         self.propagated = self.propagated.min(mark);
     }
 
+    /// The columns that have changed since `mark`, with repeats.
+    pub fn changes(&self, mark: usize) -> impl Iterator<Item = usize> {
+        self.trail[mark..].iter().map(|change| change.0)
+    }
+
     /// The next column whose change has not been propagated.
     pub fn next_change(&mut self) -> Option<usize> {
         let (column, _) = self.trail.get(self.propagated)?;
@@ -86,7 +93,7 @@ impl<'a> Domain<'a> {
 
     /// Notes that what follows rests on the cutoff.
     pub fn use_cutoff(&mut self) {
-        self.dropped = self.dropped.min(self.cutoff);
+        self.dropped = self.dropped.min(self.formulation.lattice.raise(self.cutoff));
     }
 
     pub fn tell(&self, deduction: Deduction) {
@@ -112,16 +119,21 @@ impl<'a> Domain<'a> {
         if !(implied.lower > old.lower || implied.upper < old.upper) {
             return Ok(());
         }
+        let is_whole = self.formulation.is_whole[column];
+        let implied =
+            if is_whole && reason != Reason::Branching { implied.whole() } else { implied };
         let finest = RESOLUTION * self.scales.floor(column);
         let crosses =
             |low: f64, high: f64| low - high > finest.max(forgivable(low.abs().min(high.abs())));
-        if crosses(implied.lower, old.upper) || crosses(old.lower, implied.upper) {
+        let has_no_whole = is_whole && implied.lower > implied.upper;
+        if crosses(implied.lower, old.upper) || crosses(old.lower, implied.upper) || has_no_whole {
             return Err(self.conflict(reason));
         }
         let is_worthwhile = |new: f64, end: f64| {
             let (step, size) = ((new - end).abs(), new.abs().max(end.abs()));
             reason == Reason::Branching
                 || (end.is_infinite() && new.abs() < HUGE)
+                || (is_whole && old.width() <= FEW_VALUES)
                 || (step > MIN_STEP * old.width().min(size) && step > finest.max(RESOLUTION * size))
         };
         let mut new = old;

@@ -7,6 +7,9 @@ use quadric_model::Interval;
 /// Covers the few roundings of one short formula.
 pub(crate) const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
+/// A value this near to a whole number is taken for it.
+pub(crate) const WHOLE_TOLERANCE: f64 = 1e-6;
+
 pub(crate) const WHOLE: Interval = between(f64::NEG_INFINITY, f64::INFINITY);
 
 pub(crate) const fn between(lower: f64, upper: f64) -> Interval {
@@ -36,6 +39,8 @@ pub(crate) trait Span: Copy {
     fn scaled(self, factor: f64) -> Self;
     fn covers(self, other: Self) -> bool;
     fn meet(self, other: Self) -> Option<Interval>;
+    /// The hull of the whole numbers that it holds, or only just misses. Its ends cross if there are none.
+    fn whole(self) -> Self;
 }
 
 impl Span for Interval {
@@ -77,9 +82,16 @@ impl Span for Interval {
         let (lower, upper) = (self.lower.max(other.lower), self.upper.min(other.upper));
         (lower <= upper).then_some(between(lower, upper))
     }
+
+    fn whole(self) -> Self {
+        between(
+            (down(self.lower) - WHOLE_TOLERANCE).ceil() + 0.0,
+            (up(self.upper) + WHOLE_TOLERANCE).floor(),
+        )
+    }
 }
 
-fn hull(a: Option<Interval>, b: Option<Interval>) -> Option<Interval> {
+pub(crate) fn hull(a: Option<Interval>, b: Option<Interval>) -> Option<Interval> {
     a.into_iter().chain(b).reduce(|a, b| between(a.lower.min(b.lower), a.upper.max(b.upper)))
 }
 

@@ -1,12 +1,13 @@
 //! The stages of the method. They can be left and taken up again.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use quadric_method::{
     Abandoned, Account, Block, Frontier, Halt, Knowledge, Method, Outcome, Prospect, Search,
     Snapshot, Turn, Work, grow,
 };
-use quadric_model::Quadratic;
+use quadric_model::{Quadratic, Scope};
+use quadric_presolve::Integrality;
 
 use crate::deduction::Witness;
 use crate::dive::{DIVE_NODES, Diver, Shared};
@@ -32,8 +33,13 @@ impl Spatial {
 }
 
 impl Method for Spatial {
+    fn scope(&self) -> Scope {
+        Scope::default().with_integers()
+    }
+
     fn assess(&self, block: &Block, _: usize) -> Option<Prospect> {
-        Some(prospect::prospect(block.model()))
+        let is_binary = Integrality::of(block.problem).ends.iter().all(Option::is_some);
+        Some(prospect::prospect(block.model(), is_binary))
     }
 
     fn start<'a>(&'a self, block: Block<'a>, earlier: Option<Frontier>) -> Box<dyn Search + 'a> {
@@ -68,11 +74,12 @@ impl BranchAndCut<'_> {
         // A run that is resumed does not count the root again, or it might never get further.
         let nodes = u64::from(self.earlier.is_none());
         turn.budget.check_steps(0)?;
+        let integrality = Integrality::of(self.block.problem);
         let (orderings, work) = match &self.earlier {
             Some(earlier) => (stored::orderings(earlier), 0),
-            None => symmetry::orderings(self.block.model()),
+            None => symmetry::orderings(self.block.model(), &integrality.is_integer),
         };
-        let mut root = Root::new(self.block, &orderings, self.witness)?;
+        let mut root = Root::new(self.block, &integrality, &orderings, self.witness, turn.budget)?;
         (root.account.nodes, root.account.work) = (nodes, root.account.work + work);
         // Planes that all its regions share may be branchings, and the rest is then closed.
         root.dropped = self.earlier.as_ref().map_or(f64::INFINITY, |earlier| earlier.closed_bound);
@@ -86,7 +93,7 @@ impl BranchAndCut<'_> {
         };
         let (tree, shared) = self.tree.get_or_insert_with(|| {
             let open = self.earlier.take().unwrap_or_else(|| Frontier::whole(root.account.bound));
-            let learning = Learning::new(root.common.formulation.factors());
+            let learning = Learning::new(&root.common.formulation);
             (stored::restore(&root.common, &root.as_parent(), &open), Shared::new(learning))
         });
         tree.add_closed(root.dropped);
@@ -98,11 +105,28 @@ impl BranchAndCut<'_> {
                 open: Some(stored::store(common, orderings, tree)),
             })
         };
-        let diver = Diver { common, shared, abandoned, is_thorough, review: &review };
+        known
+            .best()
+            .inspect(|point| shared.get_mut().unwrap_or_else(PoisonError::into_inner).offer(point));
+        let diver = Diver {
+            common,
+            shared,
+            root: &root.as_parent(),
+            abandoned,
+            is_thorough,
+            review: &review,
+        };
         let work = turn.work.min((root.account.work + tree.work()).max(MIN_GROWTH));
         let is_over = grow(&diver, tree, DIVE_NODES, &Turn { work, ..*turn }, known);
-        known.raise_unrecorded(tree.bound());
-        Ok(if is_over? { Outcome::Ended(Some(abandoned.cause())) } else { Outcome::Paused })
+        known.raise_unrecorded(common.formulation.lattice.raise(tree.bound()));
+        // The root looks for a ray from the first point.
+        let may_have_ray =
+            root.account.bound == f64::NEG_INFINITY && root.wants_round(known.best_value());
+        Ok(if is_over? && !may_have_ray {
+            Outcome::Ended(Some(abandoned.cause()))
+        } else {
+            Outcome::Paused
+        })
     }
 }
 

@@ -6,6 +6,7 @@ use quadric_method::Point;
 use quadric_model::Interval;
 
 use crate::branch::Part;
+use crate::learning::Subject;
 use crate::relax::Basis;
 
 pub(crate) type SearchTree = quadric_tree::Tree<Node, Point>;
@@ -27,8 +28,8 @@ pub(crate) struct Node {
     pub parent: Arc<Parent>,
     /// What sets it apart from its parent.
     pub parts: Vec<Part>,
-    /// The column and the side that its gain is credited to, and the unit of that gain.
-    pub credit: Option<(usize, usize, f64)>,
+    /// The subject and the side that its gain is credited to, and the unit of that gain.
+    pub credit: Option<(Subject, usize, f64)>,
     pub depth: u32,
     /// How many splits in a row had no violated term to go by.
     pub blind_splits: u32,

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use quadric_method::size::{functions, terms};
 use quadric_method::{Prospect, Role, Work};
 use quadric_model::{Model, Quadratic};
 
@@ -19,16 +20,21 @@ const MAX_DENSE_PIVOTS: Work = 10_000;
 /// Against the lifted method, on a sparse block with quadratic rows and on one without.
 const SPARSE_ODDS: f64 = 10.0;
 const LINEAR_ROWS_ODDS: f64 = 3.0;
+/// With binary variables, odd cycles serve on graphs as dense as a cubic lattice, and a little more.
+/// The rival is then the binary method.
+const BINARY_DENSE: f64 = 3.5;
+const BINARY_ODDS: f64 = 15.0;
 
-pub(crate) fn prospect(model: &Model) -> Prospect {
-    let functions = || model.rows().iter().map(|row| row.function()).chain([model.objective()]);
-    let terms = functions().map(|function| function.linear().len() + function.products().len());
-    let entries = model.bounds().len() + model.rows().len() + terms.sum::<usize>();
-    let dense =
-        functions().filter(|function| is_dense(function)).map(|function| function.products().len());
+/// If the block `is_binary`, every variable has two values.
+pub(crate) fn prospect(model: &Model, is_binary: bool) -> Prospect {
+    let entries = model.bounds().len() + model.rows().len() + terms(model);
+    let dense = functions(model)
+        .filter(|function| is_dense(function, if is_binary { BINARY_DENSE } else { DENSE }))
+        .map(|function| function.products().len());
     let dense = dense.sum::<usize>() as Work;
     let odds = match model.rows().iter().all(|row| row.function().is_affine()) {
         _ if dense > 0 => DENSE_ODDS,
+        _ if is_binary => BINARY_ODDS,
         true => LINEAR_ROWS_ODDS,
         false => SPARSE_ODDS,
     };
@@ -43,10 +49,10 @@ pub(crate) fn prospect(model: &Model) -> Prospect {
     }
 }
 
-fn is_dense(function: &Quadratic) -> bool {
+fn is_dense(function: &Quadratic, limit: f64) -> bool {
     let mixed = || function.products().filter(|(i, j, _)| i != j);
     let factors: HashSet<usize> = mixed().flat_map(|(i, j, _)| [i, j]).collect();
-    mixed().count() as f64 > DENSE * factors.len() as f64
+    mixed().count() as f64 > limit * factors.len() as f64
 }
 
 #[cfg(test)]
@@ -61,7 +67,7 @@ mod tests {
             let mut form = Quadratic::default();
             (0..x.len()).for_each(|i| (0..=i).for_each(|j| form.add_product(j, i, 1.0)));
             (0..rows).for_each(|_| _ = model.row("", form.clone(), ..=1.0));
-            prospect(&model.build().unwrap()).root_work
+            prospect(&model.build().unwrap(), false).root_work
         };
         assert!(root_work(10) > 50 * root_work(1));
     }

@@ -28,6 +28,10 @@ impl Row {
         self.entries.retain(|entry| entry.1 != 0.0);
     }
 
+    pub(crate) fn activity(&self, x: &[f64]) -> f64 {
+        self.entries.iter().map(|&(column, weight)| weight * x[column]).sum()
+    }
+
     /// How far it is from holding at `x`, and the size of its terms there.
     pub fn violation(&self, x: &[f64]) -> (f64, f64) {
         let terms = self.entries.iter().map(|&(column, weight)| weight * x[column]);

@@ -43,6 +43,11 @@ impl Scales {
         self.spans[column].min(1.0)
     }
 
+    /// The length that counts as 1 when cuts are compared.
+    pub fn unit(&self, column: usize) -> f64 {
+        self.spans[column].min(self.sizes[column])
+    }
+
     pub fn is_wide(&self, column: usize, bounds: Interval) -> bool {
         bounds.width() > WIDE * self.sizes[column].max(bounds.nearest(0.0).abs())
     }

@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use quadric_method::{Cause, Halt};
 use quadric_model::Constraint;
-use rand::RngExt;
 
 use crate::branch::{self, Choice};
 use crate::deduction::Reason;
-use crate::heuristics::{Start, Tolerance, descend, fix_cover, try_point};
+use crate::extras::{Extras, GOOD_YIELD, MAX_EAGERNESS};
 use crate::interval::Span;
 use crate::learning::{Extra, Lesson, Notes};
 use crate::node::{Node, Parent};
@@ -18,18 +17,17 @@ use crate::rounds::{self, Effort};
 use crate::worker::Worker;
 
 /// More rounds of cuts at a node close no more gap.
-const EFFORT: Effort =
-    Effort { rounds: 4, least_gain: 0.05, idle_rounds: 1, is_thorough: false, stops_early: true };
-/// The share of the work for descents, once there is a point and before; and that for covers, beside it.
-const POINT_SHARE: f64 = 0.05;
-const FIRST_POINT_SHARE: f64 = 0.2;
-const COVER_RATIO: f64 = 0.2;
+const EFFORT: Effort = Effort {
+    rounds: 4,
+    least_gain: 0.05,
+    idle_rounds: 1,
+    is_thorough: false,
+    stops_early: true,
+    settles_convex: true,
+};
 /// The share for bound tightening by optimisation, and the factors that it tries.
 const OPTIMISATION_SHARE: f64 = 0.04;
 const MAX_OPTIMISED: usize = 20;
-/// Each share grows by itself for every so much of mean yield, up to this many times.
-const GOOD_YIELD: f64 = 0.1;
-const MAX_EAGERNESS: f64 = 3.0;
 /// A cut is dropped once it has been slack for so many nodes.
 const MAX_AGE: u8 = 3;
 /// A node is given up after so many splits in a row that no violated term called for.
@@ -55,19 +53,46 @@ pub(crate) struct NodeSolver<'a, 'b, 'c> {
 }
 
 impl NodeSolver<'_, '_, '_> {
-    /// The worker must stand at the node's parent, and if it `is_warm` has just solved that.
-    pub fn run(&mut self, is_warm: bool) -> Result<Fate, Halt> {
+    /// The node's bound, and its fate. If the worker `is_warm`, it has just solved the node's parent.
+    pub fn solve(mut self, is_warm: bool) -> (f64, Result<Fate, Halt>) {
+        let (before, Worker { common, domain, tools, .. }) =
+            (self.worker.work(), &mut *self.worker);
+        if !is_warm {
+            // First of all, so that nothing of another visit is left for the steps that follow this one.
+            tools.relaxation.copy(&common.bare);
+            if domain.load(&common.bounds, &self.node.parent.bounds).is_err() {
+                return (f64::INFINITY, Ok(Fate::Pruned));
+            }
+            if tools.relaxation.load(&self.node.parent.basis, domain).is_err() {
+                return (self.bound, Err(Halt::Breakdown));
+            }
+        }
+        let fate = self.run(is_warm);
+        self.notes.add(Lesson::Node(self.worker.work() - before));
+        (self.bound, fate)
+    }
+
+    fn run(&mut self, is_warm: bool) -> Result<Fate, Halt> {
         let solved = self.enter(is_warm)?;
         self.credit_gain();
         let Some(solved) = solved else { return Ok(Fate::Pruned) };
-        self.look_for_points(solved)?;
+        Extras { worker: self.worker, notes: self.notes }.look_for_points(solved, self.bound)?;
         if self.is_pruned() {
             return Ok(Fate::Pruned);
         }
         if self.worker.only_rounding_keeps(self.bound) {
             return Ok(Fate::Abandoned(Cause::Unrepresentable));
         }
+        let before = self.worker.tools.relaxation.work;
         let Some(solved) = self.tighten(solved)? else { return Ok(Fate::Pruned) };
+        // Tightening may have led to a point that no split would cut off, and that nothing has tried.
+        if self.worker.tools.relaxation.work > before && !branch::is_splittable(self.worker) {
+            Extras { worker: self.worker, notes: self.notes }
+                .look_for_points(solved, self.bound)?;
+            if self.is_pruned() {
+                return Ok(Fate::Pruned);
+            }
+        }
         self.worker.budget.check()?;
         self.split(solved)
     }
@@ -111,56 +136,10 @@ impl NodeSolver<'_, '_, '_> {
 
     fn credit_gain(&mut self) {
         let before = self.node.parent.bound;
-        if let Some((column, side, unit)) = self.node.credit.filter(|_| before.is_finite()) {
+        if let Some((subject, side, unit)) = self.node.credit.filter(|_| before.is_finite()) {
             let gain = (self.bound - before).clamp(0.0, self.worker.shortfall(before));
-            self.notes.add(Lesson::Gain { column, side, rate: gain / unit });
+            self.notes.add(Lesson::Gain { subject, side, rate: gain / unit });
         }
-    }
-
-    /// Takes an extra step, so often that it gets a `share` of the work. It returns its yield.
-    fn now_and_then(
-        &mut self,
-        extra: Extra,
-        share: f64,
-        step: impl FnOnce(&mut Worker) -> Result<f64, Halt>,
-    ) -> Result<(), Halt> {
-        if self.worker.rng.random::<f64>() < self.notes.learning.chance(extra, share) {
-            let before = self.worker.work();
-            let yielded = step(self.worker)?;
-            self.notes.add(Lesson::Spent { extra, work: self.worker.work() - before, yielded });
-        }
-        Ok(())
-    }
-
-    fn look_for_points(&mut self, solved: Solved) -> Result<(), Halt> {
-        let x = self.worker.tools.relaxation.x.clone();
-        if solved.verdict != Verdict::NoPoint && !branch::has_candidates(self.worker) {
-            if !try_point(self.worker, &x, Tolerance::Strict) {
-                descend(self.worker, Start::RelaxedWithin);
-            }
-            if !self.is_pruned() {
-                try_point(self.worker, &x, Tolerance::Loose);
-            }
-            return Ok(());
-        }
-        let share = |extra| {
-            let yielded = self.notes.learning.yielded(extra);
-            let eagerness = (1.0 + yielded / GOOD_YIELD).min(MAX_EAGERNESS);
-            eagerness
-                * if self.worker.best_value.is_finite() { POINT_SHARE } else { FIRST_POINT_SHARE }
-        };
-        let (descents, covers) = (share(Extra::Descent), COVER_RATIO * share(Extra::Cover));
-        self.now_and_then(Extra::Descent, descents, |worker| {
-            let start = [Start::Relaxed, Start::RelaxedWithin, Start::Relaxed, Start::Random]
-                [worker.rng.random_range(0..4)];
-            gain(worker, |worker| {
-                descend(worker, start);
-                Ok(())
-            })
-        })?;
-        self.now_and_then(Extra::Cover, covers, |worker| {
-            gain(worker, |worker| fix_cover(worker, x).map(drop))
-        })
     }
 
     /// By reduced costs, and now and then by optimisation. `None` if that prunes the node.
@@ -171,10 +150,11 @@ impl NodeSolver<'_, '_, '_> {
         let mut is_open =
             tighten_by_reduced_costs(self.worker).and_then(|()| self.worker.propagate()).is_ok();
         let mark = self.worker.domain.mark();
-        if is_open {
+        if is_open && branch::fractional(self.worker).next().is_none() {
             let eagerness =
                 (self.notes.learning.yielded(Extra::Optimisation) / GOOD_YIELD).min(MAX_EAGERNESS);
-            self.now_and_then(Extra::Optimisation, eagerness * OPTIMISATION_SHARE, |worker| {
+            let mut extras = Extras { worker: self.worker, notes: self.notes };
+            extras.now_and_then(Extra::Optimisation, eagerness * OPTIMISATION_SHARE, |worker| {
                 let shrinkage = optimise_candidates(worker)?;
                 is_open = shrinkage.is_some();
                 Ok(shrinkage.unwrap_or(1.0))
@@ -182,9 +162,15 @@ impl NodeSolver<'_, '_, '_> {
         }
         match is_open {
             false => Ok(self.empty()),
-            true if self.worker.domain.mark() > mark => self.relax(true),
+            true if self.worker.domain.mark() > mark || self.has_lost_point() => self.relax(true),
             true => Ok(Some(solved)),
         }
+    }
+
+    /// Whether the bounds of an integer have moved past the point, so that it could not be split there.
+    fn has_lost_point(&self) -> bool {
+        let (x, bounds) = (&self.worker.tools.relaxation.x, self.worker.domain.bounds());
+        self.worker.common.formulation.integers.iter().any(|&j| bounds[j].nearest(x[j]) != x[j])
     }
 
     fn split(&mut self, solved: Solved) -> Result<Fate, Halt> {
@@ -194,8 +180,7 @@ impl NodeSolver<'_, '_, '_> {
             .then(|| branch::unbounded_factor(self.worker));
         let mut choice = open_side.flatten().map(|column| Choice::untried(self.worker, column));
         if choice.is_none() && solved.verdict != Verdict::NoPoint {
-            let candidates = branch::candidates(self.worker);
-            choice = branch::choose(self.worker, self.notes, &candidates, self.bound)?;
+            choice = self.choose()?;
         }
         let blind_splits = if choice.is_some() { 0 } else { self.node.blind_splits + 1 };
         let blind = || match solved.verdict {
@@ -215,6 +200,21 @@ impl NodeSolver<'_, '_, '_> {
             _ if solved.verdict == Verdict::NoPoint => Fate::Abandoned(Cause::Breakdown),
             _ => Fate::Abandoned(Cause::Rounding),
         })
+    }
+
+    /// Integers come first, since each split of one is progress that ends.
+    fn choose(&mut self) -> Result<Option<Choice>, Halt> {
+        let choice = branch::choose_integer(self.worker, self.notes, self.bound, self.node.depth)?;
+        if choice.is_some() {
+            return Ok(choice);
+        }
+        let is_suspect = !self.worker.common.formulation.integers.is_empty()
+            && !branch::has_candidates(self.worker);
+        if let Some(column) = is_suspect.then(|| branch::suspect_integer(self.worker)).flatten() {
+            return Ok(Some(Choice::untried(self.worker, column)));
+        }
+        let candidates = branch::candidates(self.worker);
+        branch::choose_factor(self.worker, self.notes, &candidates, self.bound)
     }
 
     /// Whether the search has followed a factor so far out that no relaxation can be resolved there.
@@ -251,8 +251,8 @@ impl NodeSolver<'_, '_, '_> {
             bound: self.bound,
         });
         let mut children = [0, 1].map(|side| {
-            let is_untried = choice.bounds[side] == f64::NEG_INFINITY && choice.unit > 0.0;
-            let credit = is_untried.then_some((choice.column, side, choice.unit));
+            let is_untried = choice.bounds[side] == f64::NEG_INFINITY && choice.units[side] > 0.0;
+            let credit = is_untried.then_some((choice.subject, side, choice.units[side]));
             let parts = vec![choice.parts[side]];
             let child =
                 Node { parent: parent.clone(), parts, credit, depth: node.depth + 1, blind_splits };
@@ -268,16 +268,6 @@ impl NodeSolver<'_, '_, '_> {
         }
         children
     }
-}
-
-/// 1 if `step` lowers the best value past the old cutoff, and otherwise 0.
-fn gain(
-    worker: &mut Worker,
-    step: impl FnOnce(&mut Worker) -> Result<(), Halt>,
-) -> Result<f64, Halt> {
-    let cutoff = worker.domain.cutoff;
-    step(worker)?;
-    Ok(f64::from(worker.best_value < cutoff))
 }
 
 /// The mean share that optimisation takes off the widths of the worst factors; `None` for an empty node.

@@ -91,15 +91,26 @@ struct Planted {
 }
 
 impl Planted {
-    fn new(seed: u64) -> Self {
+    /// Variables are integers, with points that are whole, by `chance`.
+    fn new(seed: u64, chance: f64) -> Self {
         let (mut rng, mut model) = (ChaCha8Rng::seed_from_u64(seed), Model::builder());
-        let size = 3 + seed as usize % 4;
+        let size = (3 + seed as usize % 4) * if chance > 0.0 { 2 } else { 1 };
+        let mut widths = vec![None; size];
+        for width in widths.iter_mut().filter(|_| chance > 0.0) {
+            *width = rng.random_bool(chance).then(|| [1, 1, 1, 3][rng.random_range(0..4)]);
+        }
         let lows: Vec<i32> = (0..size).map(|_| [0, 0, -16, 8][rng.random_range(0..4)]).collect();
         let count = if seed.is_multiple_of(3) { 1 } else { 12 };
-        let mut point =
-            || lows.iter().map(|low| f64::from(low + rng.random_range(0..=24)) / 8.0).collect();
+        let mut entry = |(low, width): (&i32, &Option<i32>)| match *width {
+            Some(width) => f64::from(rng.random_range(0..=width)),
+            None => f64::from(low + rng.random_range(0..=24)) / 8.0,
+        };
+        let mut point = || lows.iter().zip(&widths).map(&mut entry).collect();
         let points = (0..count).map(|_| point()).collect();
         let x = lows.iter().enumerate().map(|(i, &low)| {
+            if let Some(width) = widths[i] {
+                return model.integer(format!("x{i}"), 0.0..=f64::from(width));
+            }
             let room = [3.0, 3.0, 3.0, 3.0, 1e3, 1e9, f64::INFINITY][rng.random_range(0..7)];
             model.variable(format!("x{i}"), f64::from(low) / 8.0..=f64::from(low) / 8.0 + room)
         });
@@ -132,7 +143,35 @@ impl Planted {
         }
     }
 
-    fn finish(mut self) -> (Model, Vec<Vec<f64>>) {
+    /// Adds a flow that a new binary switches on through a big-M, and returns its cost.
+    fn switched_flow(&mut self, number: usize) -> Quadratic {
+        let (flow, switch) = (
+            self.model.variable(format!("flow{number}"), 0.0..=3.0),
+            self.model.binary(format!("on{number}")),
+        );
+        self.model.row("", flow - [3.0, 50.0, 1e9][number % 3] * switch, ..=0.0);
+        for point in &mut self.points {
+            let is_on = f64::from(self.rng.random_bool(0.6));
+            point.extend([is_on * f64::from(self.rng.random_range(0..=24)) / 8.0, is_on]);
+        }
+        self.x.extend([flow, switch]);
+        flow * flow + (self.weight() - 2.0) * flow + 2.0 * switch
+    }
+
+    /// With linear rows over many variables, such as cuts are made from.
+    fn finish_mixed(mut self) -> (Model, Vec<Vec<f64>>) {
+        let costs: Quadratic = (0..3).map(|number| self.switched_flow(number)).sum();
+        for _ in 0..6 {
+            let terms = self.rng.random_range(2..9);
+            let form = Quadratic::from(self.form(terms));
+            let high = self.points.iter().map(|x| form.value(x)).fold(f64::MIN, f64::max);
+            self.model.row("", form, ..=high + 0.125);
+        }
+        let slopes = self.form(12);
+        self.finish(costs + slopes)
+    }
+
+    fn finish(mut self, costs: Quadratic) -> (Model, Vec<Vec<f64>>) {
         for _ in 0..self.rng.random_range(1..6) {
             let function = self.function();
             let values = self.points.iter().map(|x| function.value(x));
@@ -142,17 +181,17 @@ impl Planted {
             self.model.row("", function, ranges[self.rng.random_range(0..3)]);
         }
         let objective = self.function() + self.function();
-        self.model.minimise(objective);
+        self.model.minimise(objective + costs);
         (self.model.build().unwrap(), self.points)
     }
 }
 
-#[test]
-fn no_deduction_cuts_off_a_feasible_point() {
+/// Holds every deduction on the models that `plant` makes, and requires some of each of the `kinds`.
+fn watch_all(plant: impl Fn(u64) -> (Model, Vec<Vec<f64>>), kinds: &str) {
     let trials = std::env::var("QUADRIC_TRIALS").map_or(200, |text| text.parse().unwrap());
     let mut checks = BTreeMap::<String, u64>::new();
     for seed in 0..trials {
-        let (model, points) = Planted::new(seed).finish();
+        let (model, points) = plant(seed);
         let watch = search(&model, &points, [1.0, 8.0, 50.0][seed as usize / 3 % 3]);
         let text = quadric_io::format_lp(&model).unwrap();
         assert_eq!(*watch.fault.lock().unwrap(), None, "seed {seed}:\n{text}");
@@ -160,9 +199,20 @@ fn no_deduction_cuts_off_a_feasible_point() {
             *checks.entry(kind.clone()).or_default() += count;
         }
     }
-    let kinds = "Rule Term Quadratic ReducedCost Optimisation Objective \
-                 Envelope Tangent Rlt Cone Cycle Minor Cutoff";
     for kind in kinds.split(' ') {
         assert!(checks.get(kind) >= Some(&10), "too few checks of {kind}: {checks:?}");
     }
+}
+
+#[test]
+fn no_deduction_cuts_off_a_feasible_point() {
+    let kinds = "Rule Term Quadratic ReducedCost Optimisation Objective \
+                 Envelope Tangent Rlt Cone Cycle Minor Cutoff";
+    watch_all(|seed| Planted::new(seed, 0.0).finish(Quadratic::default()), kinds);
+}
+
+#[test]
+fn no_deduction_from_integers_cuts_off_a_whole_point() {
+    let kinds = "Probing Tightened Perspective Chord ImpliedBound Clique Cover Rounding";
+    watch_all(|seed| Planted::new(seed, 0.75).finish_mixed(), kinds);
 }

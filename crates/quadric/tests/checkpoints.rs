@@ -13,11 +13,12 @@ fn resume(model: &Model, path: &Path, options: &Options) -> Result<Solution, Sol
 }
 
 /// The last of many short runs, and how many there were.
-fn in_instalments(model: &Model) -> (Solution, usize) {
+fn in_instalments(solver: Global, model: &Model) -> (Solution, usize) {
     let folder = tempfile::tempdir().unwrap();
-    let mut bound = f64::NEG_INFINITY;
+    let (solver, mut bound) =
+        (solver.with_checkpoint(folder.path().join("search")), f64::NEG_INFINITY);
     for run in 1..500 {
-        let solution = resume(model, &folder.path().join("search"), &nodes(3)).unwrap();
+        let solution = solver.solve(model, &nodes(3)).unwrap();
         assert!(solution.bound.unwrap() >= bound - 1e-9 && solution.warnings.is_empty());
         bound = solution.bound.unwrap();
         if solution.status != Status::Stopped(Stop::StepLimit) {
@@ -34,10 +35,16 @@ fn short_runs_add_up_to_the_optimum() {
         .map(|name| Corners::random(18, name.as_bytes()[0].into()).add_to(&mut blocks, name));
     blocks.minimise(parts.into_iter().fold(Quadratic::default(), |sum, part| sum + part));
     let shifted = quadric_testgen::zhao_xing::ecqp(14, 28, 12, 1).unwrap();
-    for model in
-        [branching_model(), shifted, Corners::random(62, 1).model(), blocks.build().unwrap()]
-    {
-        let (whole, (last, runs)) = (solve(&model, &one_thread()).unwrap(), in_instalments(&model));
+    // The binary method would prove the boxes at its root.
+    let lifted = || Global::new().with_route(Route::BranchAndCut);
+    for (solver, model) in [
+        (Global::new(), branching_model()),
+        (Global::new(), shifted),
+        (lifted(), Corners::random(62, 1).model()),
+        (lifted(), blocks.build().unwrap()),
+    ] {
+        let (whole, (last, runs)) =
+            (solve(&model, &one_thread()).unwrap(), in_instalments(solver, &model));
         assert!(runs > 1 && last.status == Status::Optimal, "{runs} runs: {last:?}");
         assert!(last.bound <= whole.objective && whole.bound <= last.objective);
     }

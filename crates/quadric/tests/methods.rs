@@ -110,6 +110,14 @@ fn the_answer_survives_units_shifts_and_slack_bounds() {
 }
 
 #[test]
+fn squares_of_tiny_variables_are_resolved() {
+    for seed in [268, 334, 550, 624] {
+        let tiny = sparse_model(seed, Writing { units: [1.0 / 65536.0; 3], ..PLAIN });
+        assert_agree(&settle(spatial(), &sparse_model(seed, PLAIN)), &settle(spatial(), &tiny));
+    }
+}
+
+#[test]
 fn wide_and_missing_bounds_are_no_obstacle() {
     for far in ["1e3", "1e6", "1e9", "inf"] {
         let proves = |text: &str, minimum: f64| {

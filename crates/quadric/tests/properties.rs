@@ -198,7 +198,7 @@ fn rotation(rng: &mut ChaCha8Rng, size: usize) -> Array2<f64> {
 
 #[test]
 fn the_optimum_survives_shifts_rotations_and_scalings() {
-    for_seeds(60, |seed| {
+    for_seeds(130, |seed| {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let size = 2 + seed as usize % 4;
         let instance = Instance::random(rng, size, false);

@@ -3,7 +3,7 @@
 use std::str::{FromStr, SplitAsciiWhitespace};
 
 use quadric_method::{Frontier, OpenRegion};
-use quadric_model::{Constraint, Interval, Model, Quadratic};
+use quadric_model::{Constraint, Indicator, Interval, Model, Quadratic};
 use quadric_proof::Name;
 use sha2::{Digest, Sha256};
 
@@ -23,7 +23,8 @@ pub(super) fn fingerprint(model: &Model) -> String {
         |numbers: &[f64]| numbers.iter().for_each(|x| digest.update((x + 0.0).to_le_bytes()));
     add(&[model.sense().sign(), model.bounds().len() as f64, model.rows().len() as f64]);
     model.bounds().iter().for_each(|bounds| add(&[bounds.lower, bounds.upper]));
-    let rows = model.rows().iter().map(|row| (row.function(), row.range()));
+    let rows = model.rows().iter().chain(model.indicators().iter().map(Indicator::row));
+    let rows = rows.map(|row| (row.function(), row.range()));
     for (function, range) in [(model.objective(), Interval::from(..))].into_iter().chain(rows) {
         let (linear, products) = (function.linear(), function.products());
         add(&[
@@ -35,6 +36,20 @@ pub(super) fn fingerprint(model: &Model) -> String {
         ]);
         linear.for_each(|(i, a)| add(&[i as f64, a]));
         products.for_each(|(i, j, a)| add(&[i as f64, j as f64, a]));
+    }
+    // A continuous model adds nothing more, and so keeps the digest that it always had.
+    if !model.is_continuous() {
+        add(&[model.ordered_sets().len() as f64, model.indicators().len() as f64]);
+        for kind in model.kinds() {
+            add(&[kind.is_integer().into(), kind.is_semicontinuous().into()]);
+        }
+        for set in model.ordered_sets() {
+            add(&[set.set_type().width() as f64, set.members().len() as f64]);
+            set.members().for_each(|(i, _)| add(&[i as f64]));
+        }
+        for indicator in model.indicators() {
+            add(&[indicator.variable() as f64, indicator.value().into()]);
+        }
     }
     hexadecimal(&digest.finalize())
 }

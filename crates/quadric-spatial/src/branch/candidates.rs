@@ -2,11 +2,12 @@
 
 use quadric_model::Interval;
 
+use super::integers::fractional;
 use crate::domain::RESOLUTION;
 use crate::formulation::Term;
 use crate::interval::Span;
 
-use crate::worker::Worker;
+use crate::worker::{Common, Worker};
 
 /// A term is met if its error is below this share of its size.
 const MIN_VIOLATION: f64 = 1e-8;
@@ -30,9 +31,10 @@ pub(crate) fn is_far(bounds: Interval) -> bool {
 
 fn can_split(worker: &Worker, column: usize) -> bool {
     let bounds = worker.domain.bounds()[column];
-    !is_far(bounds)
-        && bounds.width()
-            > RESOLUTION * bounds.nearest(0.0).abs().max(worker.common.scales.floor(column))
+    let size = bounds.nearest(0.0).abs().max(worker.common.scales.floor(column));
+    let finest =
+        if worker.common.formulation.is_whole[column] { 4.0 * f64::EPSILON } else { RESOLUTION };
+    !is_far(bounds) && bounds.width() > finest * size
 }
 
 fn is_violated(worker: &Worker, term: &Term, is_desperate: bool) -> bool {
@@ -45,6 +47,11 @@ fn is_violated(worker: &Worker, term: &Term, is_desperate: bool) -> bool {
 
 pub(crate) fn has_candidates(worker: &Worker) -> bool {
     worker.common.formulation.terms.iter().any(|term| is_violated(worker, term, false))
+}
+
+/// Whether only a split can cut off the point.
+pub(crate) fn is_splittable(worker: &Worker) -> bool {
+    fractional(worker).next().is_some() || has_candidates(worker)
 }
 
 /// Those of convex terms count only if there are no others.
@@ -61,6 +68,13 @@ pub(crate) fn candidates(worker: &Worker) -> Vec<Candidate> {
         let shares = factors.map(|j| {
             if can_split(worker, j) { scales.share(j, worker.domain.bounds()[j]) } else { 0.0 }
         });
+        // A few splits of an integer make the term exact, and no number of the other's do.
+        let shares =
+            match [0, 1].map(|side| shares[side] > 0.0 && formulation.is_integer(factors[side])) {
+                [true, false] => [shares[0], 0.0],
+                [false, true] => [0.0, shares[1]],
+                _ => shares,
+            };
         let error = term.excess(x).abs();
         for (column, share) in factors.into_iter().zip(shares).filter(|pair| pair.1 > 0.0) {
             let error = error * share / shares[0].max(shares[1]);
@@ -95,19 +109,23 @@ fn prices(worker: &Worker) -> Vec<f64> {
     prices
 }
 
-/// Of the factors with an infinite side that the relaxation's ray concerns, the nearest to zero.
+/// Of the factors with an infinite side that the relaxation's ray concerns, the nearest to zero. But an
+/// integer partner with few values goes first, since once that is fixed the product is linear.
 pub(crate) fn unbounded_factor(worker: &Worker) -> Option<usize> {
     let (bounds, ray) = (worker.domain.bounds(), worker.tools.relaxation.ray());
+    let Common { formulation, scales, .. } = worker.common;
     let moves = |term: &&Term| {
         ray.is_none_or(|ray| [term.column, term.left, term.right].iter().any(|&j| ray[j] != 0.0))
     };
-    let factors = worker
-        .common
-        .formulation
+    let pairs = formulation
         .terms
         .iter()
         .filter(moves)
-        .flat_map(|term| [term.left, term.right]);
+        .flat_map(|term| [(term.left, term.right), (term.right, term.left)]);
+    let wide = pairs.filter(|&(j, _)| scales.is_wide(j, bounds[j]));
+    let has_few_values = |&j: &usize| {
+        formulation.is_integer(j) && !scales.is_wide(j, bounds[j]) && can_split(worker, j)
+    };
     let reach = |j: usize| {
         if bounds[j].lower < 0.0 && bounds[j].upper > 0.0 {
             -1.0
@@ -115,16 +133,18 @@ pub(crate) fn unbounded_factor(worker: &Worker) -> Option<usize> {
             bounds[j].nearest(0.0).abs()
         }
     };
-    let wide =
-        factors.filter(|&j| worker.common.scales.is_wide(j, bounds[j]) && can_split(worker, j));
-    wide.min_by(|&a, &b| reach(a).total_cmp(&reach(b)))
+    let factors = wide.clone().map(|pair| pair.0).filter(|&j| can_split(worker, j));
+    wide.map(|pair| pair.1)
+        .find(has_few_values)
+        .or_else(|| factors.min_by(|&a, &b| reach(a).total_cmp(&reach(b))))
 }
 
 /// For a node whose relaxation is no guide.
 pub(crate) fn widest_factor(worker: &Worker) -> Option<usize> {
     let formulation = &worker.common.formulation;
-    let factors = (0..formulation.factors())
-        .filter(|&j| !formulation.terms_of[j].is_empty() && can_split(worker, j));
+    let factors = (0..formulation.factors()).filter(|&j| {
+        (!formulation.terms_of[j].is_empty() || formulation.is_integer(j)) && can_split(worker, j)
+    });
     let share = |j: usize| worker.common.scales.share(j, worker.domain.bounds()[j]);
     factors.max_by(|&a, &b| share(a).total_cmp(&share(b)))
 }

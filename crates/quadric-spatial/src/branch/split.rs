@@ -10,6 +10,9 @@ const GROWTH: f64 = 10.0;
 /// A split at the relaxed value cuts that off, and one at the middle shrinks both parts.
 const MIDDLE_WEIGHT: f64 = 0.5;
 
+/// An integer with more values than this is split as a continuous factor is.
+const FEW_VALUES: f64 = 16.0;
+
 /// A child: its parent, with one column narrowed.
 pub(crate) type Part = (usize, Interval);
 
@@ -23,7 +26,31 @@ pub(crate) fn split(worker: &Worker, column: usize, term: Option<usize>) -> [Par
         }
     }
     let (Interval { lower, upper }, at) = (bounds[column], point(worker, column));
-    [(column, between(lower, at)), (column, between(at, upper))]
+    if !worker.common.formulation.is_whole[column] {
+        return [(column, between(lower, at)), (column, between(at, upper))];
+    }
+    // The relaxed value becomes an end of its part, where its terms are exact.
+    let value = worker.tools.relaxation.x[column].round();
+    let is_wide =
+        worker.common.scales.is_wide(column, bounds[column]) || upper - lower > FEW_VALUES;
+    split_integer(
+        worker,
+        column,
+        if is_wide {
+            at
+        } else if value < at {
+            value
+        } else {
+            value - 1.0
+        },
+    )
+}
+
+/// Into the whole numbers up to `at`, and the others. Neither part is empty.
+pub(crate) fn split_integer(worker: &Worker, column: usize, at: f64) -> [Part; 2] {
+    let Interval { lower, upper } = worker.domain.bounds()[column];
+    let last = at.floor().min(upper - 1.0).max(lower);
+    [(column, between(lower, last)), (column, between(last + 1.0, upper))]
 }
 
 fn point(worker: &Worker, column: usize) -> f64 {

@@ -12,9 +12,9 @@ use crate::row::Row;
 const NOT_POSITIVE: Interval = between(f64::NEG_INFINITY, 0.0);
 
 /// `planes` are further affine functions that may not be negative.
-pub(crate) fn formulate(model: &Model, planes: &[Quadratic]) -> Formulation {
-    let bounds = &stated_bounds(model);
-    let mut restater = Restater::new(bounds);
+pub(crate) fn formulate(model: &Model, is_integer: &[bool], planes: &[Quadratic]) -> Formulation {
+    let bounds = &stated_bounds(model, is_integer);
+    let mut restater = Restater::new(bounds, is_integer);
     let stated = model.rows().iter().map(|row| (row.function(), row.range()));
     let mut rows = Vec::new();
     for (function, range) in
@@ -31,7 +31,7 @@ pub(crate) fn formulate(model: &Model, planes: &[Quadratic]) -> Formulation {
         rows.into_iter().partition(|row| row.0.products.is_empty());
     linear.iter_mut().for_each(|row| restater.shorten(&mut row.0));
 
-    let mut formulation = Formulation::new(bounds.len(), restater.forms, restater.bounds);
+    let mut formulation = Formulation::new(is_integer, restater.forms, restater.bounds);
     linear.iter().for_each(|(function, range)| formulation.add_row(function, *range));
     formulation.define_forms();
     let multiplied: Vec<usize> = (0..formulation.rows.len()).collect();
@@ -44,12 +44,13 @@ pub(crate) fn formulate(model: &Model, planes: &[Quadratic]) -> Formulation {
 }
 
 /// The bounds, with those that are written as rows.
-fn stated_bounds(model: &Model) -> Vec<Interval> {
+fn stated_bounds(model: &Model, is_integer: &[bool]) -> Vec<Interval> {
     let mut bounds = model.bounds().to_vec();
     for row in model.rows().iter().filter(|row| row.function().is_affine()) {
         let mut terms = row.function().linear();
         let (Some((i, sign @ (1.0 | -1.0))), None) = (terms.next(), terms.next()) else { continue };
         let range = if sign > 0.0 { row.range() } else { row.range().negated() };
+        let range = if is_integer[i] { range.whole() } else { range };
         bounds[i] =
             bounds[i].meet(range).filter(|_| row.function().constant() == 0.0).unwrap_or(bounds[i]);
     }
@@ -60,8 +61,7 @@ impl Formulation {
     fn linearise(&mut self, function: &Function) -> Vec<(usize, f64)> {
         let mut entries: Vec<_> = function.linear.iter().map(|(&i, &a)| (i, a)).collect();
         for (&(i, j), &coefficient) in &function.products {
-            let term = self.add_term(i, j, None);
-            entries.push((self.terms[term].column, coefficient));
+            entries.push((self.product_column(i, j).0, coefficient));
         }
         entries
     }
@@ -80,6 +80,7 @@ impl Formulation {
                 1.0 => range,
                 _ => range.scaled(weight.recip()),
             };
+            let limits = if self.is_whole[column] { limits.whole() } else { limits };
             // A conflict stays a row, for propagation to weigh.
             if let Some(bounds) = self.bounds[column].meet(limits).filter(|_| weight.is_normal()) {
                 self.bounds[column] = bounds;
@@ -139,7 +140,7 @@ impl Formulation {
     /// Notes which way a row pushes its terms. `is_cone` says so for its lower and its upper side.
     fn hold_terms(&mut self, function: &Function, range: Interval, is_cone: [bool; 2]) {
         for (&(i, j), &coefficient) in &function.products {
-            let number = self.add_term(i, j, None);
+            let (_, Some(number)) = self.product_column(i, j) else { continue };
             let term = &mut self.terms[number];
             for is_upper in [false, true].into_iter().filter(|&side| range.end(side).is_finite()) {
                 let too_high = (coefficient > 0.0) != is_upper;

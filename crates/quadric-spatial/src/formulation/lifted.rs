@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 
 use quadric_model::Interval;
+use quadric_presolve::Lattice;
 
 use super::cone::Cone;
 use super::function::Function;
-use crate::interval::WHOLE;
+use crate::interval::{Span, WHOLE, between};
 use crate::row::Row;
 
 /// `column = left · right`.
@@ -32,6 +33,26 @@ impl Term {
     }
 }
 
+/// A binary column, and one of its values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Literal {
+    pub column: usize,
+    pub value: bool,
+}
+
+impl Literal {
+    /// Its truth, from 0 to 1.
+    pub fn at(self, x: &[f64]) -> f64 {
+        if self.value { x[self.column] } else { 1.0 - x[self.column] }
+    }
+
+    /// Adds `weight` times its truth to the left of a row that has a lower limit.
+    pub fn add_to(self, row: &mut Row, weight: f64) {
+        row.entries.push((self.column, if self.value { weight } else { -weight }));
+        row.range.lower -= if self.value { 0.0 } else { weight };
+    }
+}
+
 /// A linear inequality whose product with `factor` is linear in the columns.
 #[derive(Clone, Debug)]
 pub(crate) struct RowProduct {
@@ -48,6 +69,15 @@ pub struct Formulation {
     pub(crate) forms: Vec<Vec<(usize, f64)>>,
     pub(crate) terms: Vec<Term>,
     pub(crate) bounds: Vec<Interval>,
+    /// The variables that branching has to make whole.
+    pub(crate) integers: Vec<usize>,
+    /// Whether each column is whole once those are.
+    pub(crate) is_whole: Vec<bool>,
+    /// The values that the objective can take.
+    pub(crate) lattice: Lattice,
+    /// For each factor, a literal without which it is zero.
+    pub(crate) switches: Vec<Option<Literal>>,
+    pub(crate) has_binary_envelopes: bool,
     pub(crate) rows: Vec<Row>,
     pub(crate) objective: Vec<(usize, f64)>,
     pub(crate) constant: f64,
@@ -64,12 +94,37 @@ pub struct Formulation {
 impl Formulation {
     /// With no rows and no terms.
     pub(super) fn new(
-        variables: usize,
+        is_integer: &[bool],
         forms: Vec<Vec<(usize, f64)>>,
         bounds: Vec<Interval>,
     ) -> Self {
-        let terms_of = vec![Vec::new(); bounds.len()];
-        Self { variables, forms, bounds, terms_of, ..Self::default() }
+        let (variables, mut is_whole) = (is_integer.len(), is_integer.to_vec());
+        is_whole.resize(bounds.len(), false);
+        let integers = (0..variables).filter(|&i| is_integer[i]).collect();
+        let (terms_of, switches) = (vec![Vec::new(); bounds.len()], vec![None; bounds.len()]);
+        Self { variables, forms, bounds, integers, is_whole, switches, terms_of, ..Self::default() }
+    }
+
+    pub(crate) fn is_integer(&self, column: usize) -> bool {
+        self.is_whole[column] && self.integers.binary_search(&column).is_ok()
+    }
+
+    pub(crate) fn is_binary(&self, column: usize) -> bool {
+        self.is_whole[column] && between(0.0, 1.0).covers(self.bounds[column])
+    }
+
+    /// Whether rows of the formulation hold the envelopes of a term.
+    pub(crate) fn is_linearised(&self, term: &Term) -> bool {
+        self.has_binary_envelopes && (self.is_binary(term.left) || self.is_binary(term.right))
+    }
+
+    /// The column of a product, which is made if it is new. A binary variable is its own square.
+    pub(super) fn product_column(&mut self, a: usize, b: usize) -> (usize, Option<usize>) {
+        if a == b && self.is_binary(a) && self.term(a, b).is_none() {
+            return (a, None);
+        }
+        let term = self.add_term(a, b, None);
+        (self.terms[term].column, Some(term))
     }
 
     /// The columns that can be factors: the variables and the forms.
@@ -87,8 +142,10 @@ impl Formulation {
             let (left, right, number) = (a.min(b), a.max(b), self.terms.len());
             let column = column.unwrap_or_else(|| {
                 self.bounds.push(WHOLE);
+                self.is_whole.push(false);
                 self.bounds.len() - 1
             });
+            self.is_whole[column] |= self.is_whole[a] && self.is_whole[b];
             let (is_held, is_nonconvex) = Default::default();
             self.terms.push(Term { column, left, right, is_held, is_nonconvex });
             self.terms_of[left].push(number);

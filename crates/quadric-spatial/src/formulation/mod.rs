@@ -12,4 +12,4 @@ pub(crate) use build::formulate;
 pub(crate) use cone::{Affine, Cone};
 pub(crate) use function::Function;
 pub use lifted::Formulation;
-pub(crate) use lifted::{RowProduct, Term};
+pub(crate) use lifted::{Literal, RowProduct, Term};

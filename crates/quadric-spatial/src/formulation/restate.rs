@@ -14,25 +14,44 @@ use crate::interval::{Span, WHOLE, between};
 /// The points that matter are taken to lie within this many times the distance of the bounds from zero.
 const REACH: f64 = 4.0;
 
+/// Binary products are few if there are at most so many for each square.
+const SPARSE_BINARY: usize = 4;
+
 /// The linear forms that have become columns.
 pub(super) struct Restater {
     /// Of the variables, and then of the forms.
     pub bounds: Vec<Interval>,
     pub forms: Vec<Vec<(usize, f64)>>,
     columns: HashMap<Vec<(usize, u64)>, usize>,
+    is_integer: Vec<bool>,
+    has_integers: bool,
 }
 
 impl Restater {
-    pub fn new(bounds: &[Interval]) -> Self {
-        Self { bounds: bounds.to_vec(), forms: Vec::new(), columns: HashMap::new() }
+    pub fn new(bounds: &[Interval], is_integer: &[bool]) -> Self {
+        let (has_integers, bounds, is_integer) =
+            (is_integer.contains(&true), bounds.to_vec(), is_integer.to_vec());
+        Self { bounds, forms: Vec::new(), columns: HashMap::new(), is_integer, has_integers }
+    }
+
+    /// Whether the products are few and all of binary variables. Their envelopes are then exact where
+    /// it counts, and are closer than squares elsewhere.
+    fn is_better_linear(&self, products: &Products) -> bool {
+        let is_binary = |i: usize| self.is_integer[i] && self.bounds[i].width() <= 1.0;
+        let squares = products.keys().filter(|(i, j)| i == j).count();
+        products.len() <= SPARSE_BINARY * squares
+            && products.keys().all(|&(i, j)| is_binary(i) && is_binary(j))
     }
 
     /// One or two rows that hold wherever this one does. It parts in two if its sides differ in form.
     pub fn restate(&mut self, function: &Function, range: Interval) -> Vec<(Function, Interval)> {
         let parts = function.components().into_iter().map(|products| {
-            let is_mixed = products.len() > 1;
+            let is_mixed = products.len() > 1 && !self.is_better_linear(&products);
+
             let signs = [1.0, -1.0].into_iter().filter(|_| is_mixed);
-            let squares = signs.filter_map(|sign| Some((sign, decompose(&products, sign)?))).next();
+            let squares = signs
+                .filter_map(|sign| Some((sign, decompose(&products, sign, self.has_integers)?)))
+                .next();
             (products, squares)
         });
         let parts: Vec<Part> = parts.collect();

@@ -29,7 +29,7 @@ impl Formulation {
                 let may_add = is_equality && self.terms.len() < most_terms;
                 let allowed = if may_add { (present / TERMS_PER_NEW_TERM).max(1) } else { 0 };
                 let is_useful = present > 1 || length == 2;
-                if length > 1 && is_useful && length - present <= allowed && room >= length {
+                if length > 1 && is_useful && length <= present + allowed && room >= length {
                     room -= length;
                     self.add_row_product(&row, factor);
                 }
@@ -43,14 +43,19 @@ impl Formulation {
         for factor in row.entries.iter().flat_map(|&(column, _)| self.partners(column)) {
             *counts.entry(factor).or_default() += 1;
         }
+        for &(column, _) in row.entries.iter().filter(|entry| self.is_binary(entry.0)) {
+            counts
+                .entry(column)
+                .and_modify(|count| *count += usize::from(self.term(column, column).is_none()));
+        }
         counts
     }
 
     fn add_row_product(&mut self, row: &Row, factor: usize) {
         let entries = row.entries.iter().map(|&(column, coefficient)| {
-            let term = self.add_term(column, factor, None);
-            self.terms[term].is_held = [true; 2];
-            (column, self.terms[term].column, coefficient)
+            let (product, term) = self.product_column(column, factor);
+            term.inspect(|&term| self.terms[term].is_held = [true; 2]);
+            (column, product, coefficient)
         });
         let entries: Vec<_> = entries.collect();
         if row.range.width() > 0.0 {

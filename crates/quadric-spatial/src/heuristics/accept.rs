@@ -21,11 +21,13 @@ const STRICT: f64 = 1e-11;
 const LOOSE: f64 = 1e-6;
 const WORK_PER_TERM: Work = 5;
 
-/// True if the first entries of `x` are a feasible point, and the best so far.
+/// True if the first entries of `x` are a feasible point once its integers are rounded, and the best so far.
 pub(crate) fn try_point(worker: &mut Worker, x: &[f64], tolerance: Tolerance) -> bool {
     let (block, scales) = (worker.common.block, &worker.common.scales);
     let (model, formulation) = (block.model(), &worker.common.formulation);
-    let x: Vec<f64> = model.bounds().iter().zip(x).map(|(bounds, &x)| bounds.nearest(x)).collect();
+    let mut x: Vec<f64> =
+        model.bounds().iter().zip(x).map(|(bounds, &x)| bounds.nearest(x)).collect();
+    formulation.integers.iter().for_each(|&i| x[i] = x[i].round() + 0.0);
     let share = match tolerance {
         Tolerance::Strict => STRICT,
         Tolerance::Loose => LOOSE,

@@ -1,4 +1,4 @@
-//! Fixes a factor of every term, and solves the linear program that is left (Berthold and Gleixner 2014).
+//! Fixes the integers and a factor of every term, and solves the linear program that is left (Berthold and Gleixner 2014).
 
 use quadric_method::Halt;
 use quadric_presolve::ray::{self, Witness};
@@ -21,11 +21,16 @@ const BROKEN: f64 = 1e-6;
 /// Starts from the values `x` of the columns. Returns a ray if a program has one that the block has too.
 pub(crate) fn fix_cover(worker: &mut Worker, mut x: Vec<f64>) -> Result<Option<Witness>, Halt> {
     let (common, formulation) = (worker.common, &worker.common.formulation);
+    let Some(whole) = worker.with_integers_at(&x) else { return Ok(None) };
+    if !formulation.integers.is_empty() {
+        x.iter_mut().zip(&whole).for_each(|(x, bounds)| *x = bounds.nearest(*x));
+        x = formulation.lift(&x[..formulation.variables]);
+    }
     let mut priorities = priorities(worker, &x);
     let mut value = f64::INFINITY;
     for alternation in 0..MAX_ALTERNATIONS {
         let is_fixed = cover(worker, &priorities);
-        let mut bounds = formulation.bounds.clone();
+        let mut bounds = whole.clone();
         (0..is_fixed.len())
             .filter(|&j| is_fixed[j])
             .for_each(|j| bounds[j] = bounds[j].nearest(x[j]).into());
@@ -48,6 +53,9 @@ pub(crate) fn fix_cover(worker: &mut Worker, mut x: Vec<f64>) -> Result<Option<W
             x.clone_from(&trial.x);
             try_point(worker, &x, Tolerance::Loose);
         } else if alternation > 0 {
+            break;
+        }
+        if bounds == whole {
             break;
         }
         priorities
@@ -84,7 +92,7 @@ fn cover(worker: &Worker, priorities: &[f64]) -> Vec<bool> {
     let formulation = &worker.common.formulation;
     let mut order: Vec<usize> = (0..priorities.len()).collect();
     order.sort_by(|&a, &b| priorities[a].total_cmp(&priorities[b]));
-    let mut is_fixed = vec![false; order.len()];
+    let mut is_fixed: Vec<bool> = (0..order.len()).map(|j| formulation.is_integer(j)).collect();
     for factor in order {
         is_fixed[factor] |= formulation.term(factor, factor).is_some();
         if !is_fixed[factor] {

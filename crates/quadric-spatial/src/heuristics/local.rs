@@ -36,7 +36,7 @@ pub(crate) enum Start {
     Best,
 }
 
-/// True if it finds a better point.
+/// True if it finds a better point. Integers stay where the start, or else the relaxation, has them.
 pub(crate) fn descend(worker: &mut Worker, start: Start) -> bool {
     let (model, scales) = (worker.common.block.model(), &worker.common.scales);
     let node = &worker.domain.bounds()[..model.bounds().len()];
@@ -61,10 +61,20 @@ pub(crate) fn descend(worker: &mut Worker, start: Start) -> bool {
     } else if start == Start::Relaxed {
         options = options.with_first_barrier(RELAXED_BARRIER);
     }
-    let bounds = if start == Start::RelaxedWithin { node } else { model.bounds() };
+    let mut bounds = if start == Start::RelaxedWithin { node } else { model.bounds() }.to_vec();
+    if !worker.common.formulation.integers.is_empty() {
+        let choice =
+            if start == Start::Random { worker.tools.relaxation.x.clone() } else { x.clone() };
+        let Some(whole) = worker.with_integers_at(&choice) else { return false };
+        bounds
+            .iter_mut()
+            .zip(whole)
+            .filter(|pair| pair.1.width() == 0.0)
+            .for_each(|(bounds, fixed)| *bounds = fixed);
+    }
     let local =
         worker.tools.local().filter(|local| local.work_per_iteration() <= MAX_ITERATION_WORK);
-    let Some(Ok(found)) = local.map(|local| local.minimise(&x, bounds, &options, worker.budget))
+    let Some(Ok(found)) = local.map(|local| local.minimise(&x, &bounds, &options, worker.budget))
     else {
         return false;
     };

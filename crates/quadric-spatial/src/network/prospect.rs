@@ -1,6 +1,6 @@
 //! What the method expects of a block, from a few passes over its terms.
 
-use quadric_method::{Prospect, Role, Work};
+use quadric_method::{Prospect, Role, Work, size};
 use quadric_model::Model;
 
 use super::phasors::phasors;
@@ -44,9 +44,7 @@ pub(super) fn prospect(model: &Model) -> Option<Prospect> {
     } else {
         return None;
     };
-    let sizes =
-        functions(model).map(|(function, _)| function.linear().len() + function.products().len());
-    let entries = is_lifted.len() + sizes.sum::<usize>();
+    let entries = is_lifted.len() + size::terms(model);
     Some(Prospect {
         first_work: None,
         role: Role::Tree { odds },

@@ -50,6 +50,9 @@ impl Propagator {
             }
             let Some(item) = self.queue.pop_front() else { break };
             self.is_queued[item] = false;
+            if domain.cutoff == f64::INFINITY && rules.uses_cutoff(item) {
+                continue;
+            }
             self.work += rules.work(item);
             outcome = rules.apply(item, domain, &mut self.parts);
             if outcome.is_err() {

@@ -125,6 +125,10 @@ impl Rules {
         &self.watchers[column]
     }
 
+    pub(super) fn uses_cutoff(&self, number: usize) -> bool {
+        self.items[number].0.uses_cutoff()
+    }
+
     pub(super) fn work(&self, number: usize) -> u64 {
         self.items[number].1
     }

@@ -7,7 +7,7 @@ use quadric_model::Interval;
 use crate::deduction::CutKind;
 use crate::domain::Domain;
 use crate::formulation::{Formulation, RowProduct, Term};
-use crate::interval::{ROUNDING, Span, between};
+use crate::interval::{ROUNDING, Span, between, up};
 use crate::propagate::Rule;
 use crate::row::Row;
 
@@ -27,6 +27,11 @@ pub(crate) enum Cut {
     Rlt { product: usize, corner: Corner },
     /// Of a square, at a point.
     Tangent { term: usize, at: f64 },
+    /// Of a square, through two whole numbers: this one and the next.
+    Chord { term: usize, from: f64 },
+    /// A tangent of a square, with its constant scaled by the switch of the factor (Frangioni and
+    /// Gentile 2006).
+    Perspective { term: usize, at: f64 },
     /// A term with a fixed factor is linear.
     Fixed { term: usize },
     /// The objective is at most the cutoff.
@@ -51,9 +56,22 @@ impl Cut {
             Self::Envelope { .. } | Self::Fixed { .. } => CutKind::Envelope,
             Self::Rlt { .. } => CutKind::Rlt,
             Self::Tangent { .. } => CutKind::Tangent,
+            Self::Chord { .. } => CutKind::Chord,
+            Self::Perspective { .. } => CutKind::Perspective,
             Self::Cutoff => CutKind::Cutoff,
             Self::Plane(kind, _) => kind,
         }
+    }
+
+    pub fn rests_on_integers(&self) -> bool {
+        matches!(
+            self.kind(),
+            CutKind::ImpliedBound | CutKind::Clique | CutKind::Cover | CutKind::Rounding
+        )
+    }
+
+    pub fn is_same_plane(&self, other: &Self) -> bool {
+        matches!((self, other), (Self::Plane(_, own), Self::Plane(_, other)) if Arc::ptr_eq(own, other))
     }
 
     /// A number of its own, for a cut that it is no use to have twice.
@@ -94,6 +112,20 @@ impl Cut {
             }
             Self::Tangent { term, at } => {
                 envelope(formulation.terms[term], [at; 2], [false; 2], bounds, row)
+            }
+            Self::Chord { term, from } => {
+                let Term { column, left, .. } = formulation.terms[term];
+                row.entries.extend([(column, 1.0), (left, -2.0 * from - 1.0)]);
+                row.range = between(-from * (from + 1.0), f64::INFINITY);
+            }
+            Self::Perspective { term, at } => {
+                let Term { column, left, .. } = formulation.terms[term];
+                row.entries.extend([(column, 1.0), (left, -2.0 * at)]);
+                row.range = between(0.0, f64::INFINITY);
+                match formulation.switches[left] {
+                    Some(switch) => switch.add_to(row, up(at * at)),
+                    None => row.clear(),
+                }
             }
             Self::Fixed { term } => {
                 let Term { column, left, right, .. } = formulation.terms[term];

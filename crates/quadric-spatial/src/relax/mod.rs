@@ -3,6 +3,7 @@
 mod cut;
 mod dual;
 mod relaxation;
+mod units;
 
 pub(crate) use cut::{Corner, Cut, usable_end};
 pub(crate) use relaxation::{Basis, Relaxation, Solved, Verdict};

@@ -7,6 +7,7 @@ use quadric_model::Interval;
 
 use super::cut::Cut;
 use super::dual::Dual;
+use super::units::Units;
 use crate::deduction::{Deduction, Program, Reason};
 use crate::domain::Domain;
 use crate::formulation::Formulation;
@@ -62,6 +63,7 @@ impl Basis {
 #[derive(Default)]
 pub(crate) struct Relaxation {
     lp: Simplex,
+    units: Units,
     /// The rows of the formulation come first.
     stated: usize,
     cuts: Vec<Cut>,
@@ -83,16 +85,16 @@ pub(crate) struct Relaxation {
 
 impl Relaxation {
     pub fn new(formulation: &Formulation) -> Result<Self, Error> {
-        let mut lp = Simplex::new();
-        for range in &formulation.bounds {
-            lp.add_column(0.0, range.lower, range.upper)?;
+        let (mut lp, mut units) = (Simplex::new(), Units::new(formulation));
+        for (column, range) in formulation.bounds.iter().enumerate() {
+            lp.add_column(0.0, range.lower / units.of(column), range.upper / units.of(column))?;
         }
         for Row { entries, range } in &formulation.rows {
-            lp.add_row(entries, range.lower, range.upper)?;
+            lp.add_row(units.entries(entries), range.lower, range.upper)?;
         }
         let (stated, bounds) = (formulation.rows.len(), formulation.bounds.clone());
         let x = bounds.iter().map(|range| range.nearest(0.0)).collect();
-        let mut relaxation = Self { lp, stated, bounds, x, ..Self::default() };
+        let mut relaxation = Self { lp, units, stated, bounds, x, ..Self::default() };
         relaxation.set_goal(&formulation.objective, formulation.constant)?;
         Ok(relaxation)
     }
@@ -100,6 +102,7 @@ impl Relaxation {
     /// Becomes a copy of `source`, in its own buffers.
     pub fn copy(&mut self, source: &Self) {
         self.lp.clone_from(&source.lp);
+        self.units.copy(&source.units);
         self.cuts.clone_from(&source.cuts);
         self.rows.resize_with(self.rows.len().max(source.cuts.len()), Row::default);
         self.rows[..source.cuts.len()].clone_from_slice(&source.rows[..source.cuts.len()]);
@@ -123,7 +126,13 @@ impl Relaxation {
         merged.entries.extend(goal);
         merged.merge();
         (self.goal, self.constant) = (merged.entries, constant);
-        self.goal.iter().try_for_each(|&(column, cost)| self.lp.set_cost(column, cost))
+        self.goal
+            .iter()
+            .try_for_each(|&(column, cost)| self.lp.set_cost(column, cost * self.units.of(column)))
+    }
+
+    pub fn cuts(&self) -> usize {
+        self.cuts.len()
     }
 
     pub fn has(&self, cut: &Cut, formulation: &Formulation) -> bool {
@@ -136,7 +145,11 @@ impl Relaxation {
         self.rows.resize_with(self.rows.len().max(place + 1), Row::default);
         let row = &mut self.rows[place];
         cut.write(domain, row);
-        if self.lp.add_row(&row.entries, row.range.lower, row.range.upper).is_err() {
+        if self
+            .lp
+            .add_row(self.units.entries(&row.entries), row.range.lower, row.range.upper)
+            .is_err()
+        {
             row.clear();
             if self.lp.add_row(&[], row.range.lower, row.range.upper).is_err() {
                 return;
@@ -210,14 +223,20 @@ impl Relaxation {
         for (column, new) in
             domain.bounds().iter().enumerate().filter(|pair| self.has_changed[pair.0])
         {
-            self.lp.set_bounds(column, new.lower, new.upper)?;
+            let unit = self.units.of(column);
+            self.lp.set_bounds(column, new.lower / unit, new.upper / unit)?;
             self.bounds[column] = *new;
         }
         for (place, (cut, row)) in (self.stated..).zip(self.cuts.iter().zip(&mut self.rows)) {
             if cut.is_stale(domain.formulation, &self.has_changed) {
                 cut.write(domain, row);
                 domain.tell(Deduction::Cut(cut.kind(), row));
-                self.lp.replace_row(place, &row.entries, row.range.lower, row.range.upper)?;
+                self.lp.replace_row(
+                    place,
+                    self.units.entries(&row.entries),
+                    row.range.lower,
+                    row.range.upper,
+                )?;
             }
         }
         Ok(())
@@ -263,8 +282,12 @@ impl Relaxation {
         let status = self.lp.solve(options, budget);
         self.work += self.lp.work() + self.upkeep();
         self.x.clear();
-        self.x
-            .extend(self.lp.values().iter().zip(&self.bounds).map(|(&x, range)| range.nearest(x)));
+        self.x.extend(
+            self.units
+                .restored(self.lp.values())
+                .zip(&self.bounds)
+                .map(|(x, range)| range.nearest(x)),
+        );
         status
     }
 
@@ -308,7 +331,27 @@ impl Relaxation {
         self.constant + self.lp.objective()
     }
 
-    /// Where the last solve found no limit.
+    /// The rows of the program, with those of the formulation first.
+    pub fn rows<'a>(&'a self, formulation: &'a Formulation) -> impl Iterator<Item = &'a Row> {
+        formulation.rows.iter().chain(&self.rows[..self.cuts.len()])
+    }
+
+    /// The multiples of the rows that make the tableau's row of a basic column.
+    pub fn tableau_row(&mut self, column: usize) -> Option<Vec<(usize, f64)>> {
+        self.work += self.upkeep() / 4;
+        let multiples = self.lp.tableau_row(column)?;
+        let least = NEGLIGIBLE * max_abs(multiples);
+        Some(
+            multiples
+                .iter()
+                .copied()
+                .enumerate()
+                .filter(|multiple| multiple.1.abs() > least)
+                .collect(),
+        )
+    }
+
+    /// Where the last solve found no limit. The rate of a product with a tiny factor is in its own unit.
     pub fn ray(&self) -> Option<&[f64]> {
         self.lp.ray()
     }

@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
+use quadric_core::Budget;
 use quadric_method::{Account, Block, Cause, Halt, Knowledge, Outcome, Turn, Work};
 use quadric_model::Quadratic;
+use quadric_presolve::Integrality;
+use quadric_tabu::Landscape;
 
 use super::steps::Round;
 use crate::deduction::Witness;
@@ -11,6 +14,7 @@ use crate::formulation::formulate;
 use crate::node::Parent;
 use crate::obbt::shrinkage;
 use crate::propagate::Rules;
+use crate::reduce::{Logic, linearise_binary_products, reduce};
 use crate::relax::Relaxation;
 use crate::scales::Scales;
 use crate::separate::minor;
@@ -35,6 +39,8 @@ pub(crate) struct Root<'a> {
     pub dropped: f64,
     /// Whether cycles and minors have paid.
     pub is_thorough: bool,
+    /// Whether presolve has found that no point is feasible.
+    is_empty: bool,
     rounds: u64,
     first_work: Work,
     /// The best value when a round last failed to pay; `None` while they pay.
@@ -44,16 +50,41 @@ pub(crate) struct Root<'a> {
 impl<'a> Root<'a> {
     pub fn new(
         block: Block<'a>,
+        integrality: &Integrality,
         planes: &[Quadratic],
         witness: Option<&'a dyn Witness>,
+        budget: &Budget,
     ) -> Result<Self, Halt> {
-        let formulation = formulate(block.model(), planes);
-        let work = WORK_PER_ENTRY * (formulation.nonzeros() + formulation.bounds.len()) as Work;
+        let (model, Integrality { is_integer, ends }) = (block.model(), integrality);
+        let mut formulation = formulate(model, is_integer, planes);
+        let mut work = WORK_PER_ENTRY * (formulation.nonzeros() + formulation.bounds.len()) as Work;
+        let has_integers = !formulation.integers.is_empty();
+        let logic = if has_integers {
+            reduce(&mut formulation, witness, budget, &mut work)
+        } else {
+            Ok(Logic::default())
+        };
+        // An earlier run's regions rest on all the reductions, and not on some.
+        budget.check()?;
+        // Propagation has the terms themselves, and so needs no rows for their envelopes.
+        let rules = Rules::new(&formulation);
+        if has_integers {
+            linearise_binary_products(&mut formulation);
+        }
+        let is_pure = has_integers
+            && is_integer
+                .iter()
+                .zip(model.bounds())
+                .all(|(&is, bounds)| is || bounds.lower == bounds.upper);
+        let is_empty = logic.is_err();
         let common = Common {
             block,
             witness,
             cliques: minor::cliques(&formulation),
-            rules: Rules::new(&formulation),
+            rules,
+            logic: logic.unwrap_or_default(),
+            pool: Vec::new(),
+            landscape: is_pure.then(|| Landscape::new(model, ends)),
             bounds: formulation.bounds.clone(),
             scales: Scales::new(&formulation.bounds, None),
             bare: Relaxation::new(&formulation)?,
@@ -68,6 +99,7 @@ impl<'a> Root<'a> {
             account,
             dropped,
             is_thorough: false,
+            is_empty,
             rounds: 0,
             first_work: 0,
             idle_at: None,
@@ -94,7 +126,7 @@ impl<'a> Root<'a> {
 
     /// No point is lower.
     pub fn bound(&self) -> f64 {
-        self.account.bound.min(self.dropped)
+        self.common.formulation.lattice.raise(self.account.bound).min(self.dropped)
     }
 
     pub fn advance(&mut self, turn: &Turn, known: &mut Knowledge) -> Result<Outcome, Halt> {
@@ -113,7 +145,10 @@ impl<'a> Root<'a> {
         let mut progress = known.progress();
         (progress.bound, progress.open) = (Some(self.bound()), 1);
         (turn.report)(&progress);
-        let is_closed = turn.gap.is_closed(known.best_value(), self.account.bound);
+        let is_closed = turn.gap.is_closed(
+            known.best_value(),
+            self.common.formulation.lattice.raise(self.account.bound),
+        );
         outcome.map(|outcome| {
             if is_closed && outcome == Outcome::Paused {
                 Outcome::Ended(Some(Cause::Rounding))
@@ -132,22 +167,30 @@ impl<'a> Root<'a> {
             known.best_value(),
             stream,
         );
+        worker.known = known.best().cloned().map(Arc::new);
         worker.work_limit = turn.work.max(ROUND_WORK_LIMITS.0);
         let allowed = worker.work_limit;
-        let mut round =
-            Round { worker, bound: before, rules: Vec::new(), is_thorough: self.is_thorough };
-        let work = (ROUND_WORK * self.first_work)
-            .clamp(ROUND_WORK_LIMITS.0, ROUND_WORK_LIMITS.1)
-            .min(allowed);
+        let mut round = Round {
+            worker,
+            bound: before,
+            rules: Vec::new(),
+            cuts: Vec::new(),
+            is_thorough: self.is_thorough,
+        };
+        // With integers, the first round is mostly dives.
+        let ratio = if self.common.formulation.integers.is_empty() { ROUND_WORK } else { 1 };
+        let work =
+            (ratio * self.first_work).clamp(ROUND_WORK_LIMITS.0, ROUND_WORK_LIMITS.1).min(allowed);
         let outcome = match self.rounds {
-            0 => round.first(),
+            0 => round.first(self.is_empty),
             number => round.next(known.best(), work, number == 1),
         };
-        let Round { worker, bound, rules, is_thorough } = round;
+        let Round { worker, bound, rules, cuts, is_thorough } = round;
 
         let formulation = &self.common.formulation;
-        let factors: Vec<usize> =
-            (0..formulation.factors()).filter(|&j| !formulation.terms_of[j].is_empty()).collect();
+        let factors: Vec<usize> = (0..formulation.factors())
+            .filter(|&j| !formulation.terms_of[j].is_empty() || formulation.is_integer(j))
+            .collect();
         let has_paid = self.rounds == 0
             || shrinkage(&self.common.bounds, worker.domain.bounds(), &factors) >= MIN_GAIN
             || bound - before >= MIN_GAIN * worker.shortfall(before);
@@ -161,6 +204,11 @@ impl<'a> Root<'a> {
         }
         self.idle_at = (!has_paid).then_some(known.best_value());
         self.common.bounds = bounds;
+        for cut in cuts {
+            if !self.common.pool.iter().any(|other| other.is_same_plane(&cut)) {
+                self.common.pool.push(cut);
+            }
+        }
         rules.into_iter().for_each(|rule| self.common.rules.add(rule));
         outcome
     }

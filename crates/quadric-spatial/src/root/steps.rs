@@ -4,17 +4,24 @@ use std::cmp::Reverse;
 
 use quadric_method::{Cause, Halt, Outcome, Point, Work};
 
+use super::cuts::cut_rounds;
 use super::points::{cover_origin, find_first_point, look_for_points};
-use crate::heuristics::{Start, descend};
+use crate::heuristics::{Start, descend, fix_and_propagate};
 use crate::obbt::{tighten_by_optimisation, tighten_by_reduced_costs};
 use crate::propagate::Rule;
-use crate::relax::Verdict;
+use crate::relax::{Cut, Verdict};
 use crate::rounds::{self, Effort};
 use crate::worker::Worker;
 
 /// Every node inherits the root's cuts, so it is patient. But a point is worth more than any cut.
-const EFFORT: Effort =
-    Effort { rounds: 30, least_gain: 0.01, idle_rounds: 3, is_thorough: false, stops_early: false };
+const EFFORT: Effort = Effort {
+    rounds: 30,
+    least_gain: 0.01,
+    idle_rounds: 3,
+    is_thorough: false,
+    stops_early: false,
+    settles_convex: true,
+};
 const FIRST_EFFORT: Effort = Effort { rounds: 8, ..EFFORT };
 /// Cycles and minors stay on below the root if they closed this share of its shortfall.
 const THOROUGH_GAIN: f64 = 0.15;
@@ -27,20 +34,26 @@ pub(super) struct Round<'a, 'b> {
     pub bound: f64,
     /// The Lagrangian bounds that it finds.
     pub rules: Vec<Rule>,
+    /// The cuts that it finds for the pool.
+    pub cuts: Vec<Cut>,
     pub is_thorough: bool,
 }
 
 impl Round<'_, '_> {
-    /// Makes no use of the cutoff, so that an exact relaxation gives an exact bound.
-    pub fn first(&mut self) -> Result<Outcome, Halt> {
+    /// Makes no use of the cutoff, so that an exact relaxation gives an exact bound. Presolve
+    /// may have found that the block `is_empty`.
+    pub fn first(&mut self, is_empty: bool) -> Result<Outcome, Halt> {
         self.worker.domain.cutoff = f64::INFINITY;
-        if self.worker.propagate_all().is_err() {
+        if is_empty || self.worker.propagate_all().is_err() {
             return Ok(self.conclude_empty());
         }
-        if self.is_large() {
+        if !self.worker.common.formulation.integers.is_empty() {
+            fix_and_propagate(&mut self.worker)?;
+        } else if self.is_large() {
             cover_origin(&mut self.worker)?;
         }
         self.add_envelopes();
+        rounds::add_first_perspectives(&mut self.worker);
         let verdict = self.relax(FIRST_EFFORT)?;
         if self.bound == f64::INFINITY {
             return Ok(self.conclude_empty());
@@ -57,10 +70,39 @@ impl Round<'_, '_> {
         work: Work,
         is_second: bool,
     ) -> Result<Outcome, Halt> {
+        if !self.worker.common.formulation.integers.is_empty() {
+            return self.next_with_integers(best, work, is_second);
+        }
         best.inspect(|point| rounds::add_tangents_at(&mut self.worker, &point.x));
         if is_second {
             self.try_all_cuts()?;
         }
+        self.finish(work)
+    }
+
+    /// Branching on integers does much of what tightening would, so the steps share the `work`.
+    fn next_with_integers(
+        &mut self,
+        best: Option<&Point>,
+        work: Work,
+        is_second: bool,
+    ) -> Result<Outcome, Halt> {
+        best.inspect(|point| rounds::add_tangents_at(&mut self.worker, &point.x));
+        self.worker.work_limit = self.worker.work_limit.min(work);
+        if is_second {
+            self.try_all_cuts()?;
+        }
+        if !self.is_pruned() {
+            self.worker.work_limit = self.worker.work().saturating_add(work);
+            let (solved, cuts) = cut_rounds(&mut self.worker, self.is_thorough, work)?;
+            (self.bound, self.cuts) = (self.bound.max(solved.bound), cuts);
+        }
+        self.worker.work_limit = self.worker.work().saturating_add(work);
+        self.finish(work / 4)
+    }
+
+    /// Tightens for up to `work`, relaxes again, and looks for points.
+    fn finish(&mut self, work: Work) -> Result<Outcome, Halt> {
         if self.is_pruned() || !self.tighten(work)? {
             return Ok(Outcome::Paused);
         }
@@ -111,13 +153,15 @@ impl Round<'_, '_> {
         let (common, formulation) = (self.worker.common, &self.worker.common.formulation);
         let matters = |&j: &usize| {
             let is_wide = common.scales.is_wide(j, self.worker.domain.bounds()[j]);
-            formulation.terms_of[j]
-                .iter()
-                .any(|&term| is_wide || formulation.terms[term].is_nonconvex != [false; 2])
+            let is_loose =
+                |&term: &usize| is_wide || formulation.terms[term].is_nonconvex != [false; 2];
+            !formulation.is_binary(j) && formulation.terms_of[j].iter().any(is_loose)
         };
         let mut columns: Vec<usize> = (0..formulation.factors()).filter(matters).collect();
         columns.sort_by_key(|&j| Reverse(formulation.terms_of[j].len()));
-        self.add_envelopes();
+        if !columns.is_empty() {
+            self.add_envelopes();
+        }
         let is_open = self.worker.propagate().is_ok()
             && tighten_by_optimisation(&mut self.worker, &columns, work, Some(&mut self.rules))?;
         self.bound = if is_open { self.bound } else { f64::INFINITY };

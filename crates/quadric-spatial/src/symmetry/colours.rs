@@ -71,9 +71,10 @@ impl<'a> Graph<'a> {
         rows.chain([(self.model.objective(), (f64::INFINITY..=f64::INFINITY).into())])
     }
 
-    pub fn first_colours(&mut self) -> Colours {
-        let colours =
-            self.model.bounds().iter().map(|bounds| mix(bits(bounds.lower), bits(bounds.upper)));
+    pub fn first_colours(&mut self, is_integer: &[bool]) -> Colours {
+        let colours = self.model.bounds().iter().zip(is_integer).map(|(bounds, &is_integer)| {
+            mix(bits(bounds.lower), bits(bounds.upper)) ^ u64::from(is_integer)
+        });
         self.refine(colours.collect())
     }
 

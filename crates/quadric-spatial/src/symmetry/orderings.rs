@@ -1,9 +1,11 @@
 //! Schreier-Sims cuts (Liberti and Ostrowski 2014, Salvagnin 2018).
 //!
 //! Some minimiser has a leader that is the least of its orbit. Among the symmetries that keep the
-//! leader where it is, the same holds for a second leader, and so on.
+//! leader where it is, the same holds for a second leader, and so on. An integer leads as the
+//! greatest instead, since where one of several must be chosen, that settles the choice.
 
 use quadric_method::Work;
+use quadric_method::size::functions;
 use quadric_model::{Model, Quadratic};
 
 use super::colours::{Graph, classes};
@@ -14,14 +16,13 @@ const MAX_WORK: Work = 50_000_000;
 const MAX_FAILURES: usize = 8;
 
 /// Affine functions that some minimiser makes all at least zero, and the work of finding them.
-pub(crate) fn orderings(model: &Model) -> (Vec<Quadratic>, Work) {
-    let mut is_factor = vec![false; model.bounds().len()];
-    let functions = model.rows().iter().map(|row| row.function()).chain([model.objective()]);
-    for (i, j, _) in functions.flat_map(Quadratic::products) {
-        (is_factor[i], is_factor[j]) = (true, true);
+pub(crate) fn orderings(model: &Model, is_integer: &[bool]) -> (Vec<Quadratic>, Work) {
+    let mut is_split = is_integer.to_vec();
+    for (i, j, _) in functions(model).flat_map(Quadratic::products) {
+        (is_split[i], is_split[j]) = (true, true);
     }
     let mut graph = Graph::new(model);
-    let (mut colours, mut failures) = (graph.first_colours(), 0);
+    let (mut colours, mut failures) = (graph.first_colours(is_integer), 0);
     let mut symmetries: Vec<Vec<usize>> = Vec::new();
     // For each variable, the last leader whose orbit it was in. The earlier ones follow from that.
     let mut leaders = vec![None; colours.len()];
@@ -29,7 +30,7 @@ pub(crate) fn orderings(model: &Model) -> (Vec<Quadratic>, Work) {
     while graph.work < MAX_WORK && failures < MAX_FAILURES {
         let is_useful = |class: &Vec<usize>| {
             class.len() > 1
-                && is_factor[class[0]]
+                && is_split[class[0]]
                 && model.bounds()[class[0]].lower < model.bounds()[class[0]].upper
         };
         let rank = |class: &Vec<usize>| {
@@ -62,8 +63,9 @@ pub(crate) fn orderings(model: &Model) -> (Vec<Quadratic>, Work) {
     );
     let difference = |(leader, member): (usize, usize)| {
         let mut plane = Quadratic::default();
-        plane.add_linear(member, 1.0);
-        plane.add_linear(leader, -1.0);
+        let sign = if is_integer[leader] { -1.0 } else { 1.0 };
+        plane.add_linear(member, sign);
+        plane.add_linear(leader, -sign);
         plane
     };
     (pairs.into_iter().map(difference).collect(), graph.work)
