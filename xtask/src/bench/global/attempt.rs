@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use quadric::{Model, Status};
+use quadric::{Kind, Model, Status};
 
 use crate::bench::optima::Known;
 use crate::bench::peer::Peer;
@@ -80,6 +80,10 @@ impl Attempt {
             Err(cause) => return Self::failed(solver, cause, settings),
         };
         let status = answer["status"].as_str().unwrap_or_default().to_owned();
+        // A peer's integers are whole only to its tolerance.
+        let value = |(name, kind): (&String, &Kind)| {
+            answer["x"][name].as_f64().map(|x| if kind.is_integer() { x.round() } else { x })
+        };
         let is_solved = ["optimal", "infeasible", "unbounded"].contains(&&*status);
         Self {
             solver,
@@ -91,7 +95,7 @@ impl Attempt {
                 .unwrap_or(settings.time_limit),
             objective: answer["objective"].as_f64(),
             bound: answer["bound"].as_f64(),
-            x: model.names().iter().map(|name| answer["x"][name].as_f64()).collect(),
+            x: model.names().iter().zip(model.kinds()).map(value).collect(),
             nodes: answer["nodes"].as_u64().unwrap_or_default(),
             fault: None,
         }

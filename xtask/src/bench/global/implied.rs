@@ -22,8 +22,19 @@ pub fn with_bounds(model: &Model) -> Outcome<Model> {
             }
         }
     }
-    for (index, bounds) in bounds.into_iter().enumerate() {
-        bounded.variable(format!("x{index}"), bounds);
+    let mut variables = Vec::new();
+    for (index, (&kind, implied)) in model.kinds().iter().zip(bounds).enumerate() {
+        // A semicontinuous variable may be zero outside its bounds, and so keeps its own.
+        let bounds = if kind.is_semicontinuous() { model.bounds()[index] } else { implied };
+        variables.push(bounded.variable_of(kind, format!("x{index}"), bounds));
+    }
+    for (index, set) in model.ordered_sets().iter().enumerate() {
+        let members = set.members().map(|(i, weight)| (variables[i], weight));
+        bounded.ordered_set(format!("s{index}"), set.set_type(), members);
+    }
+    for (index, indicator) in model.indicators().iter().enumerate() {
+        let (switch, row) = ((variables[indicator.variable()], indicator.value()), indicator.row());
+        bounded.indicator(format!("i{index}"), switch, row.function().clone(), row.range());
     }
     bounded.objective(model.sense(), model.objective().clone());
     Ok(bounded.build()?)
@@ -62,6 +73,14 @@ fn extents(function: &Quadratic, size: usize) -> Option<Vec<(usize, Interval)>> 
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn the_peers_get_every_discrete_part() {
+        let text = "min x0\nst\n c0: x0 + x1 >= 1\n i0: x2 = 1 -> x0 + x3 <= 4\nbounds\n2 <= x3 <= 5\n\
+                    generals\nx1\nbinaries\nx2\nsemi-continuous\nx3\nsos\ns0: S1:: x0:1 x1:2\nend";
+        let model = quadric::io::parse_lp(text).unwrap();
+        assert_eq!(super::with_bounds(&model).unwrap(), model);
+    }
+
     #[test]
     fn a_tilted_ellipse_has_its_known_box() {
         // u² + uv + v² ≤ 3 reaches ±2 each way, and here u = x − 1.
