@@ -154,7 +154,7 @@ impl quadric_tree::Brancher for Diver<'_, '_> {
         );
         worker.known = known.best.clone();
         let (open, closed, nodes) = self.dive(&mut worker, &mut notes, node, visit);
-        if !self.common.formulation.integers.is_empty() {
+        if self.common.formulation.has_integers() {
             self.search_around(&mut worker, &mut notes, nodes);
         }
         let expansion = Expansion::new(visit.bound)

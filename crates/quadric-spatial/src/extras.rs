@@ -69,7 +69,7 @@ impl Extras<'_, '_, '_> {
             }
             return Ok(());
         }
-        if !self.worker.common.formulation.integers.is_empty() {
+        if self.worker.common.formulation.has_integers() {
             try_point(self.worker, &x, Tolerance::Strict);
         }
         if self.worker.common.landscape.is_some() {

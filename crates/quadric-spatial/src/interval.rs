@@ -16,6 +16,11 @@ pub(crate) const fn between(lower: f64, upper: f64) -> Interval {
     Interval { lower, upper }
 }
 
+/// Whether a value lies clearly between 0 and 1.
+pub(crate) fn is_fraction(value: f64) -> bool {
+    (WHOLE_TOLERANCE..1.0 - WHOLE_TOLERANCE).contains(&value)
+}
+
 pub(crate) fn down(x: f64) -> f64 {
     x * (1.0 - ROUNDING.copysign(x))
 }
@@ -91,7 +96,7 @@ impl Span for Interval {
     }
 }
 
-pub(crate) fn hull(a: Option<Interval>, b: Option<Interval>) -> Option<Interval> {
+fn hull(a: Option<Interval>, b: Option<Interval>) -> Option<Interval> {
     a.into_iter().chain(b).reduce(|a, b| between(a.lower.min(b.lower), a.upper.max(b.upper)))
 }
 

@@ -82,7 +82,7 @@ pub(crate) fn relax(worker: &mut Worker, effort: Effort) -> Result<Solved, Halt>
 /// With integers no descent has been made yet, and the point itself may be near enough to the bound. It
 /// is then only as exact as the gap, and so is polished.
 fn closes_at_whole_point(worker: &mut Worker, bound: f64) -> bool {
-    let closes = !worker.common.formulation.integers.is_empty()
+    let closes = worker.common.formulation.has_integers()
         && try_point(worker, &worker.tools.relaxation.x.clone(), Tolerance::Strict)
         && worker.prunes(bound);
     if closes && worker.common.landscape.is_none() {

@@ -208,8 +208,8 @@ impl NodeSolver<'_, '_, '_> {
         if choice.is_some() {
             return Ok(choice);
         }
-        let is_suspect = !self.worker.common.formulation.integers.is_empty()
-            && !branch::has_candidates(self.worker);
+        let is_suspect =
+            self.worker.common.formulation.has_integers() && !branch::has_candidates(self.worker);
         if let Some(column) = is_suspect.then(|| branch::suspect_integer(self.worker)).flatten() {
             return Ok(Some(Choice::untried(self.worker, column)));
         }

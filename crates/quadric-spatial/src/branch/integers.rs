@@ -1,6 +1,6 @@
 //! The integers that the relaxation's point gets wrong.
 
-use crate::interval::{Span, WHOLE_TOLERANCE};
+use crate::interval::{Span, is_fraction};
 use crate::worker::Worker;
 
 /// Each integer that is not whole, with its fraction.
@@ -12,7 +12,7 @@ pub(crate) fn fractional<'a>(worker: &'a Worker) -> impl Iterator<Item = (usize,
         .integers
         .iter()
         .map(|&column| (column, x[column] - x[column].floor()));
-    fractions.filter(|(_, fraction)| (WHOLE_TOLERANCE..1.0 - WHOLE_TOLERANCE).contains(fraction))
+    fractions.filter(|&(_, fraction)| is_fraction(fraction))
 }
 
 /// For a point that looks whole and is no solution, as under a big-M: the open integer with the

@@ -105,6 +105,10 @@ impl Formulation {
         Self { variables, forms, bounds, integers, is_whole, switches, terms_of, ..Self::default() }
     }
 
+    pub(crate) fn has_integers(&self) -> bool {
+        !self.integers.is_empty()
+    }
+
     pub(crate) fn is_integer(&self, column: usize) -> bool {
         self.is_whole[column] && self.integers.binary_search(&column).is_ok()
     }

@@ -22,7 +22,7 @@ const BROKEN: f64 = 1e-6;
 pub(crate) fn fix_cover(worker: &mut Worker, mut x: Vec<f64>) -> Result<Option<Witness>, Halt> {
     let (common, formulation) = (worker.common, &worker.common.formulation);
     let Some(whole) = worker.with_integers_at(&x) else { return Ok(None) };
-    if !formulation.integers.is_empty() {
+    if formulation.has_integers() {
         x.iter_mut().zip(&whole).for_each(|(x, bounds)| *x = bounds.nearest(*x));
         x = formulation.lift(&x[..formulation.variables]);
     }

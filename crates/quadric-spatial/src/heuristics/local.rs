@@ -62,7 +62,7 @@ pub(crate) fn descend(worker: &mut Worker, start: Start) -> bool {
         options = options.with_first_barrier(RELAXED_BARRIER);
     }
     let mut bounds = if start == Start::RelaxedWithin { node } else { model.bounds() }.to_vec();
-    if !worker.common.formulation.integers.is_empty() {
+    if worker.common.formulation.has_integers() {
         let choice =
             if start == Start::Random { worker.tools.relaxation.x.clone() } else { x.clone() };
         let Some(whole) = worker.with_integers_at(&choice) else { return false };

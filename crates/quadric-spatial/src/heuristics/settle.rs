@@ -14,7 +14,7 @@ use crate::worker::Worker;
 fn is_linear(worker: &Worker) -> bool {
     let formulation = &worker.common.formulation;
     let is_covered = |left, right| formulation.is_integer(left) || formulation.is_integer(right);
-    !formulation.integers.is_empty()
+    formulation.has_integers()
         && formulation.terms.iter().all(|term| is_covered(term.left, term.right))
 }
 

@@ -31,7 +31,7 @@ pub(super) fn look_for_points(
     bound: f64,
     verdict: Verdict,
 ) -> Result<Outcome, Halt> {
-    if !worker.common.formulation.integers.is_empty() {
+    if worker.common.formulation.has_integers() {
         return round(worker, bound, verdict);
     }
     let starts = [worker.tools.relaxation.x.clone(), origin(worker)];
@@ -109,7 +109,7 @@ pub(super) fn cover_origin(worker: &mut Worker) -> Result<(), Halt> {
 /// With no relaxation to go by, until there is one point.
 pub(super) fn find_first_point(worker: &mut Worker) -> Result<(), Halt> {
     try_point(worker, &origin(worker), Tolerance::Strict);
-    if !worker.common.formulation.integers.is_empty() {
+    if worker.common.formulation.has_integers() {
         return Ok(());
     }
     for start in [Start::Origin].into_iter().chain([Start::Random; MAX_STARTS]) {

@@ -58,7 +58,7 @@ impl<'a> Root<'a> {
         let (model, Integrality { is_integer, ends }) = (block.model(), integrality);
         let mut formulation = formulate(model, is_integer, planes);
         let mut work = WORK_PER_ENTRY * (formulation.nonzeros() + formulation.bounds.len()) as Work;
-        let has_integers = !formulation.integers.is_empty();
+        let has_integers = formulation.has_integers();
         let logic = if has_integers {
             reduce(&mut formulation, witness, budget, &mut work)
         } else {
@@ -178,7 +178,7 @@ impl<'a> Root<'a> {
             is_thorough: self.is_thorough,
         };
         // With integers, the first round is mostly dives.
-        let ratio = if self.common.formulation.integers.is_empty() { ROUND_WORK } else { 1 };
+        let ratio = if self.common.formulation.has_integers() { 1 } else { ROUND_WORK };
         let work =
             (ratio * self.first_work).clamp(ROUND_WORK_LIMITS.0, ROUND_WORK_LIMITS.1).min(allowed);
         let outcome = match self.rounds {

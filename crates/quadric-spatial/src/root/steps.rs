@@ -47,7 +47,7 @@ impl Round<'_, '_> {
         if is_empty || self.worker.propagate_all().is_err() {
             return Ok(self.conclude_empty());
         }
-        if !self.worker.common.formulation.integers.is_empty() {
+        if self.worker.common.formulation.has_integers() {
             fix_and_propagate(&mut self.worker)?;
         } else if self.is_large() {
             cover_origin(&mut self.worker)?;
@@ -70,28 +70,18 @@ impl Round<'_, '_> {
         work: Work,
         is_second: bool,
     ) -> Result<Outcome, Halt> {
-        if !self.worker.common.formulation.integers.is_empty() {
-            return self.next_with_integers(best, work, is_second);
-        }
+        let has_integers = self.worker.common.formulation.has_integers();
         best.inspect(|point| rounds::add_tangents_at(&mut self.worker, &point.x));
+        if has_integers {
+            self.worker.work_limit = self.worker.work_limit.min(work);
+        }
         if is_second {
             self.try_all_cuts()?;
         }
-        self.finish(work)
-    }
-
-    /// Branching on integers does much of what tightening would, so the steps share the `work`.
-    fn next_with_integers(
-        &mut self,
-        best: Option<&Point>,
-        work: Work,
-        is_second: bool,
-    ) -> Result<Outcome, Halt> {
-        best.inspect(|point| rounds::add_tangents_at(&mut self.worker, &point.x));
-        self.worker.work_limit = self.worker.work_limit.min(work);
-        if is_second {
-            self.try_all_cuts()?;
+        if !has_integers {
+            return self.finish(work);
         }
+        // Branching on integers does much of what tightening would, so that gets less than the cuts.
         if !self.is_pruned() {
             self.worker.work_limit = self.worker.work().saturating_add(work);
             let (solved, cuts) = cut_rounds(&mut self.worker, self.is_thorough, work)?;

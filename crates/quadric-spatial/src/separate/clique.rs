@@ -5,7 +5,7 @@ use quadric_method::Work;
 use super::target::Target;
 use crate::deduction::CutKind;
 use crate::formulation::Literal;
-use crate::interval::WHOLE_TOLERANCE;
+use crate::interval::is_fraction;
 use crate::reduce::Logic;
 use crate::row::Row;
 
@@ -26,9 +26,7 @@ pub(crate) fn separate(
         .iter()
         .flat_map(|&column| [false, true].map(|value| Literal { column, value }));
     let mut work = 0;
-    for seed in
-        literals.filter(|literal| (WHOLE_TOLERANCE..1.0 - WHOLE_TOLERANCE).contains(&literal.at(x)))
-    {
+    for seed in literals.filter(|literal| is_fraction(literal.at(x))) {
         let opponents = logic.opponents(seed);
         let mut truth = seed.at(x);
         work += opponents.len() as Work;

@@ -3,7 +3,7 @@
 use super::target::Target;
 use crate::deduction::CutKind;
 use crate::formulation::Literal;
-use crate::interval::{Span, WHOLE_TOLERANCE};
+use crate::interval::{Span, WHOLE_TOLERANCE, is_fraction};
 use crate::row::Row;
 
 /// A cover overfills by more than this share of the row's numbers, which rounding cannot explain.
@@ -11,8 +11,7 @@ const MIN_EXCESS: f64 = 1e-8;
 
 pub(crate) fn separate(target: Target, cuts: &mut Vec<(CutKind, Row)>) {
     let is_fractional = |&(column, _): &(usize, f64)| {
-        target.domain.formulation.is_binary(column)
-            && (WHOLE_TOLERANCE..1.0 - WHOLE_TOLERANCE).contains(&target.x[column])
+        target.domain.formulation.is_binary(column) && is_fraction(target.x[column])
     };
     for row in &target.domain.formulation.rows {
         let is_uneven = row.entries.windows(2).any(|pair| pair[0].1.abs() != pair[1].1.abs());

@@ -192,9 +192,15 @@ impl<'a> Rounder<'a> {
         self.nearest_bound(column).0 / self.target.scales.unit(column)
     }
 
+    /// The size of a column that the error in its coefficient is charged over.
+    fn reach(&self, column: usize) -> f64 {
+        let Target { x, domain, .. } = self.target;
+        domain.bounds()[column].magnitude().min(REACH * (1.0 + x[column].abs()))
+    }
+
     fn measure_column(&mut self, column: usize) -> Option<()> {
-        let (Target { x, domain, scales }, weight) = (self.target, self.sum.weights[column]);
-        let reach = domain.bounds()[column].magnitude().min(REACH * (1.0 + x[column].abs()));
+        let (Target { domain, scales, .. }, weight) = (self.target, self.sum.weights[column]);
+        let reach = self.reach(column);
         self.size += self.sum.sizes[column] * reach;
         if !self.sum.has(column) {
             self.limit += weight.abs() * reach;
@@ -293,11 +299,10 @@ impl<'a> Rounder<'a> {
                 }
             }
         }
-        let (Target { x, domain, .. }, sum) = (self.target, &self.sum);
+        let sum = &self.sum;
         let error = |&column: &usize| {
             let noise = if sum.has(column) { 0.0 } else { sum.weights[column].abs() };
-            (noise + ERROR * sum.sizes[column])
-                * domain.bounds()[column].magnitude().min(REACH * (1.0 + x[column].abs()))
+            (noise + ERROR * sum.sizes[column]) * self.reach(column)
         };
         let level = self.limit - ERROR * self.size - sum.columns.iter().map(error).sum::<f64>();
         let entries = sum
